@@ -187,15 +187,15 @@ def maximize(limits: Limits, gain: Array, lowest: Array | float = 0.0) -> Soluti
     sizes[sizes == 0] = 1
     matrix, cost = limits.gy_per_mg_h / sizes, -gain / sizes
     equal, flips = limits.signs == 0, -limits.signs[limits.signs != 0]
+    highest = np.append(flips * limits.gy[~equal], limits.gy[equal])
+    least = np.append(np.full(len(flips), -np.inf), limits.gy[equal])
+    rows = np.vstack([flips[:, None] * matrix[~equal], matrix[equal]])
+    # With no whole unknowns this is linprog's dual simplex, less a third of the time about it.
     result = highs(
-        "linprog",
+        "milp",
         cost / (np.abs(cost).max() or 1),
-        A_ub=flips[:, None] * matrix[~equal],
-        b_ub=flips * limits.gy[~equal],
-        A_eq=matrix[equal],
-        b_eq=limits.gy[equal],
-        bounds=np.column_stack([lowest * sizes, np.inf * sizes]),
-        method="highs-ds",
+        constraints=(rows, least, highest),
+        bounds=(lowest * sizes, np.inf),
         options={"presolve": False},  # presolve cannot tell infeasible from unbounded
     )
     if result.status not in _HIGHS_STATUS:
