@@ -37,8 +37,9 @@ def isodose_boxes_ras_mm(sampler: Sampler, levels_gy: Sequence[float]) -> Array:
     hull_mm = np.array([centres_mm.min(axis=0), centres_mm.max(axis=0)])
     require_within_reach(np.sum(np.ptp(hull_mm, axis=0) ** 2))
     depths_mm = np.abs(hull_mm[..., None] - centres_mm.T)  # [corner, axis, source]
-    distances_mm = _MARGINS_MM[:, None, None, None] + depths_mm
-    most_gy = np.interp(distances_mm, table.radii_mm, table.most_gy_per_mg_h) @ sampler.mg_h
+    distances_mm = np.add.outer(_MARGINS_MM, depths_mm.ravel(), dtype=np.float32)
+    most_gy_per_mg_h = table.most_gy_per_mg_h(distances_mm).reshape(-1, len(sampler))
+    most_gy = (most_gy_per_mg_h @ sampler.mg_h).reshape(-1, 2, 3)
     too_near = np.sum(np.less_equal.outer(levels_gy, most_gy * _HEADROOM), axis=1)
     if np.any(too_near == len(_MARGINS_MM)):
         raise InputError(

@@ -96,20 +96,24 @@ def samples_gy(matrix: Float32, mg_h: Array) -> Float32:
 
 
 def histogram_of(
-    structure: Structure, field: DoseField, density: float = 1.0, stream: int = 0
+    structure: Structure,
+    field: DoseField,
+    density: float = 1.0,
+    stream: int = 0,
+    keeps_matrix: bool = False,
 ) -> Histogram:
-    """Another loading of the same implant costs one product with a cached matrix."""
+    """A kept matrix takes longer at first, and makes another loading of the same implant quick."""
 
     def made() -> Histogram:
         samples = samples_near(structure, field.implant, density, stream)
-        if 4 * len(samples) * len(field.mg_h) > _LARGEST_CACHED_MATRIX_BYTES:
+        if not keeps_matrix or 4 * len(samples) * len(field.mg_h) > _LARGEST_CACHED_MATRIX_BYTES:
             with in_structure(structure.name):
                 return Histogram.of(samples, gy_at_samples(samples, field))
         matrix = structure_matrix(structure, field.implant, field.model, density, stream)
         return Histogram.of(samples, samples_gy(matrix, field.mg_h))
 
-    key = _key(structure, field.implant, field.model, density, stream), field.mg_h.tobytes()
-    return HISTOGRAMS.get(key, made)
+    key = _key(structure, field.implant, field.model, density, stream)
+    return HISTOGRAMS.get((key, field.mg_h.tobytes(), keeps_matrix), made)
 
 
 def samples_near(structure: Structure, implant: Implant, density: float, stream: int) -> Samples:

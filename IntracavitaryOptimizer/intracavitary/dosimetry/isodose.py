@@ -21,7 +21,7 @@ from intracavitary.dosimetry.sampling import Sampler
 from intracavitary.units import Array
 
 _FINE_NODES = 34**3
-_COARSE_NODES = 18**3
+_COARSE_NODES = 15**3
 _MOST_NODES = 160**3
 
 

@@ -30,7 +30,7 @@ CACHED_MODELS = 3  # a table takes 27 MB
 
 _SOFTENING_MM2 = 4.0
 # Rounding must never leave r below |z|, so r² is stretched a little, and kept above zero.
-_STRETCH = 1 + 2.0**-16
+STRETCH = 1 + 2.0**-16
 _LEAST_MM2 = 2.0**-20
 # The dose on the active line has no bound, so the table holds its value at this distance.
 _CORE_RADIUS_MM = 0.5
@@ -61,9 +61,12 @@ class _Bins:
         return (127 + self.lowest) << self.bits  # and an exponent that is biased by 127
 
     @property
+    def starts(self) -> Float32:
+        return ((self.first + np.arange(len(self), dtype=np.int32)) << self.shift).view(np.float32)
+
+    @property
     def middles(self) -> Array:
-        starts = (self.first + np.arange(len(self), dtype=np.int32)) << self.shift
-        return (starts + (1 << self.shift - 1)).view(np.float32).astype(float)
+        return (self.starts.view(np.int32) + (1 << self.shift - 1)).view(np.float32).astype(float)
 
 
 _ROWS = _Bins(2, 24, bits=7)
@@ -73,8 +76,13 @@ _COLUMNS = _Bins(-19, 19, bits=6)
 @dataclass(frozen=True, eq=False)
 class DoseTable:
     cells: Float32  # [row, column]
-    radii_mm: Array
-    most_gy_per_mg_h: Array  # in any direction, at each radius or beyond it
+    most_by_row: Float32  # Gy per mg·h in any direction, in each row or beyond it
+
+    def most_gy_per_mg_h(self, radii_mm: Float32) -> Float32:
+        """At these distances from the centre, or farther."""
+        squared = radii_mm * radii_mm + np.float32(_SOFTENING_MM2)
+        rows = (squared.view(np.int32) >> _ROWS.shift) - _ROWS.first
+        return self.most_by_row.take(rows, mode="clip")
 
     def gy_per_mg_h(self, work: Workspace) -> Float32:
         """The doses at `work.along_mm` and `work.squared_mm2`, which it overwrites."""
@@ -106,20 +114,20 @@ class Workspace:
 
 def stretched(squared_mm2: Array) -> Array:
     """r², or one term of it, as a look-up takes it."""
-    return squared_mm2 * _STRETCH + _LEAST_MM2
+    return squared_mm2 * STRETCH + _LEAST_MM2
 
 
 @lru_cache(maxsize=CACHED_MODELS)
 def dose_table(model: SourceModel) -> DoseTable:
-    radii_mm = np.sqrt((_ROWS.middles - _SOFTENING_MM2) / _STRETCH)
+    radii_mm = np.sqrt((_ROWS.middles - _SOFTENING_MM2) / STRETCH)
     ratios = _COLUMNS.middles
-    cosines = np.clip((ratios - 1) / (ratios + 1) * np.sqrt(_STRETCH), -1, 1)
+    cosines = np.clip((ratios - 1) / (ratios + 1) * np.sqrt(STRETCH), -1, 1)
     rays = np.array([cosines, np.sqrt(1 - cosines**2)])  # [along or away, column]
     cells = _log_cells(model, radii_mm, rays)
     np.exp(cells, out=cells)
     _fill_hollows(cells, model, radii_mm, rays)
-    most = cells.max(axis=1) / _ROWS.middles
-    return DoseTable(cells, radii_mm, np.maximum.accumulate(most[::-1])[::-1])
+    most = cells.max(axis=1) / _ROWS.starts
+    return DoseTable(cells, np.maximum.accumulate(most[::-1])[::-1])
 
 
 def _log_cells(model: SourceModel, radii_mm: Array, rays: Array) -> Float32:
@@ -155,7 +163,7 @@ def _exact_log_row(model: SourceModel, radius_mm: float, rays: Array) -> Array:
     along_mm, away_mm = radius_mm * rays
     past_end_mm = np.maximum(np.abs(along_mm) - model.active_length_mm / 2, 0)
     cgy_per_mg_h = model.cgy_per_mg_h(along_mm, np.maximum(away_mm, _CORE_RADIUS_MM - past_end_mm))
-    cells = cgy_per_mg_h / CGY_PER_GY * (radius_mm**2 * _STRETCH + _SOFTENING_MM2)
+    cells = cgy_per_mg_h / CGY_PER_GY * (radius_mm**2 * STRETCH + _SOFTENING_MM2)
     return np.asarray(np.log(np.maximum(cells, _LEAST_CELL)))
 
 

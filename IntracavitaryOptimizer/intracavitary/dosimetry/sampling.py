@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -12,6 +13,7 @@ from intracavitary.dosimetry.field import DoseField
 from intracavitary.dosimetry.lattice import Axes
 from intracavitary.dosimetry.lookup import (
     REACH_MM,
+    STRETCH,
     DoseTable,
     Float32,
     Workspace,
@@ -22,8 +24,9 @@ from intracavitary.errors import InputError
 from intracavitary.i18n import tr as _
 from intracavitary.units import Array
 
-# Look-ups at a time: enough to hide numpy's overhead, few enough to stay in the cache.
-_BATCH = 60_000
+# Look-ups at a time: enough to hide numpy's overhead, few enough to stay in the cache,
+# and for BLAS to start no threads.
+_BATCH = 50_000
 _LATTICE_BATCH = 120_000  # no float64 copies crowd the cache there
 
 # On a lattice both z and r² are sums of one term for each axis. Each axis has an array of them,
@@ -75,20 +78,34 @@ class Sampler:
             matrix[:, span] = self.table.gy_per_mg_h(work)
         return matrix.T
 
+    @cached_property
+    def _forms(self) -> Array:
+        """Times a point's r, a, s, 1 and squared length, these give z and r²: [2, source, 5].
+
+        Points count from one of the sources, so that expanding the square loses no digits.
+        """
+        centres_mm, forms = (
+            self.centres_ras_mm - self.centres_ras_mm[0],
+            np.zeros((2, len(self), 5)),
+        )
+        forms[:, :, :3] = self.directions, -2 * STRETCH * centres_mm
+        forms[0, :, 3] = -np.einsum("sa,sa->s", centres_mm, self.directions)
+        forms[1, :, 3] = stretched(np.einsum("sa,sa->s", centres_mm, centres_mm))
+        forms[1, :, 4] = STRETCH
+        return forms
+
     def _batches(self, points_ras_mm: Array) -> Iterator[tuple[slice, Workspace]]:
-        # From one of the sources, so that expanding the square loses no digits that matter.
-        centres_mm = self.centres_ras_mm - self.centres_ras_mm[0]
-        centres_along_mm = np.sum(centres_mm * self.directions, axis=1, keepdims=True)
-        centres_squared_mm2 = np.sum(centres_mm**2, axis=1, keepdims=True)
-        for span in _spans(len(points_ras_mm), _BATCH // len(self)):
-            points_mm = np.subtract(points_ras_mm[span].T, self.centres_ras_mm[:1].T, order="C")
-            squared_mm2 = -2 * centres_mm @ points_mm
-            squared_mm2 += centres_squared_mm2
-            squared_mm2 += np.sum(points_mm**2, axis=0)
-            require_within_reach(squared_mm2.max())
-            work = Workspace(squared_mm2.shape)
-            work.squared_mm2[...] = stretched(squared_mm2)
-            np.subtract(self.directions @ points_mm, centres_along_mm, out=work.along_mm)
+        """Each batch overwrites the one before."""
+        if not (spans := _spans(len(points_ras_mm), _BATCH // len(self))):
+            return
+        terms, work = np.ones((5, spans[0].stop)), Workspace((len(self), spans[0].stop))
+        places = np.empty(work.places.shape)
+        for span in spans:
+            np.subtract(points_ras_mm[span].T, self.centres_ras_mm[:1].T, out=terms[:3])
+            np.einsum("ap,ap->p", terms[:3], terms[:3], out=terms[4])
+            np.matmul(self._forms, terms, out=places)
+            require_within_reach(places[1].max())
+            work.places[...] = places
             yield span, work
 
     def gy_on(self, axes: Axes) -> Float32:

@@ -35,7 +35,11 @@ class Doses:
     mg_h: Array
 
     def histogram(self, name: str) -> Histogram:
-        return histogram_of(structure_named(self.case.structures, name), DoseField.of(self))
+        structure, is_searched = (
+            structure_named(self.case.structures, name),
+            not self.case.is_linear,
+        )
+        return histogram_of(structure, DoseField.of(self), keeps_matrix=is_searched)
 
     def gy(self, figure: Figure) -> float | None:
         """Of one fraction. None where the structure is empty, or too small to have the figure."""
