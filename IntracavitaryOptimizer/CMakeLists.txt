@@ -150,6 +150,7 @@ set(MODULE_PYTHON_SCRIPTS
   intracavitary/geometry/angles.py
   intracavitary/geometry/cache.py
   intracavitary/geometry/calibration.py
+  intracavitary/geometry/capsules.py
   intracavitary/geometry/channel_path.py
   intracavitary/geometry/channel_roles.py
   intracavitary/geometry/couch.py

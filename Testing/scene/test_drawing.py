@@ -16,13 +16,14 @@ from intracavitary.draft.optimization_points import USUAL_POINTS, with_optimizat
 from intracavitary.example import EXAMPLE_CASE
 from intracavitary.example.organs import organ_example
 from intracavitary.example.ring import RING_CASE
+from intracavitary.presentation.isodose_levels import isodose_levels
 from intracavitary.scene import views
 from intracavitary.scene.drawing.captions import overlay_text
 from intracavitary.scene.drawing.isodose_surfaces import surface_models
 from intracavitary.scene.layout import THREE_D_NAME
 from intracavitary.scene.state import store
 from intracavitary.scene.state.marks import POINT_COLOUR, marks_node
-from scene_actions import clone, drag
+from scene_actions import clone, drag, labels
 
 CASES = {
     "tubes": lambda: load_case(EXAMPLE_CASE),
@@ -57,6 +58,10 @@ def take_a_tip(session, surface):
     return lambda: marks.InvokeEvent(marks.PointEndInteractionEvent)
 
 
+def vertices_of(mesh):
+    return vtk_to_numpy(mesh.GetPoints().GetData()).astype(float)
+
+
 def rows(scene):
     return {n.GetID(): n.GetNumberOfRows() for n in scene.GetNodesByClass("vtkMRMLTableNode")}
 
@@ -87,16 +92,42 @@ def test_a_drag_keeps_the_result_nodes_and_leaves_nothing_stale_in_them(planned,
     let_go = take_a_tip(planned, "ap")
     assert rows(app.scene) == dict.fromkeys(full, 0)
     assert planned.nodes.get("Dose").GetImageData() is None
-    (model,) = (m for m in surface_models(planned.nodes) if m.GetMesh().GetNumberOfPoints())
-    assert model.GetName() == "Isodose 20 Gy"
-    vertices_mm = vtk_to_numpy(model.GetMesh().GetPoints().GetData()).astype(float)
-    gy = DoseField.of(optimize(planned.draft.case)).gy_at(vertices_mm)
-    np.testing.assert_allclose(gy, 20, rtol=0.01)
+    assert not any(model.GetMesh().GetNumberOfPoints() for model in surface_models(planned.nodes))
+    plan = optimize(planned.draft.case)
+    assert list(planned.outcome.gy_by_point.values()) == pytest.approx(plan.point_gy)
+    assert not any("Gy" in label for label in labels(planned, "ap"))
+    levels_gy = np.array([level.gy for level in isodose_levels(plan, planned.draft.isodose)])[::-1]
+    for view in ("ap", "lateral"):
+        lines, beam = planned.nodes.get(f"Lines.{view}").GetMesh(), planned.draft.beams[view]
+        depth_mm = beam.depth_of(plan.implant.middle_ras_mm)
+        in_plane_mm = beam.back_project(beam.project(vertices_of(lines)), depth_mm)
+        named_gy = levels_gy[vtk_to_numpy(lines.GetPointData().GetScalars()).astype(int)]
+        np.testing.assert_allclose(DoseField.of(plan).gy_at(in_plane_mm), named_gy, rtol=0.01)
     let_go()
     assert (rows(app.scene), stamps(app.scene).keys()) == (full, ids)
     assert all(model.GetMesh().GetNumberOfPoints() for model in surface_models(planned.nodes))
     doses = planned.nodes.get("DosesAtPoints").GetTable().GetColumnByName("Dose")
     np.testing.assert_allclose(vtk_to_numpy(doses), optimize(planned.draft.case).point_gy)
+
+
+def test_a_drag_with_no_lines_on_the_films_shows_the_middle_surface(planned):
+    draft = planned.draft
+    planned.edit(replace(draft, isodose=replace(draft.isodose, show_lines=False)))
+    take_a_tip(planned, "ap")
+    (model,) = (m for m in surface_models(planned.nodes) if m.GetMesh().GetNumberOfPoints())
+    assert model.GetName() == "Isodose 20 Gy"
+    gy = DoseField.of(optimize(planned.draft.case)).gy_at(vertices_of(model.GetMesh()))
+    np.testing.assert_allclose(gy, 20, rtol=0.01)
+
+
+def test_what_else_changes_the_scene_in_a_drag_is_taken_in_at_once(planned):
+    take_a_tip(planned, "ap")
+    film = planned.nodes.get("Film.ap")
+    origin_mm = film.GetOrigin()
+    film.SetOrigin(1, 2, 3)
+    planned.catch_up()
+    assert planned.is_coarse
+    assert film.GetOrigin() == pytest.approx(origin_mm)
 
 
 def test_a_drag_under_limits_on_volumes_shows_no_dose_until_release(session, app, monkeypatch):

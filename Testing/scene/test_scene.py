@@ -172,7 +172,7 @@ def test_each_true_partner_lies_on_the_line_that_is_shown(planned, view, other):
     draft = planned.draft
     for spot in draft.spots:
         start, end = partner_line(draft, spot, view, other)
-        offset = planned.outcome.shown_at(view, spot) - start
+        offset = np.subtract(planned.outcome.shown_ras_mm[view][spot], start)
         assert np.linalg.norm(np.cross(offset, end - start)) / np.linalg.norm(end - start) < 0.02
 
 

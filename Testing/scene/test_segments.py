@@ -19,7 +19,7 @@ from intracavitary.scene.input.picked_segmentation import draft_with
 from intracavitary.scene.state.labelmaps import LABELMAP, labelmap_of, voxels_in
 from intracavitary.scene.state.segments import segmentation_node
 from intracavitary.scene.vtk_data import matrix_from_vtk
-from scene_actions import mark_on, new_ct, transformed
+from scene_actions import control_point, drag, mark_on, new_ct, transformed
 from support import PAPER, shared
 
 BLADDER = Figure("Bladder", D2CC)
@@ -110,6 +110,17 @@ def test_an_edited_segment_changes_its_own_figures_and_undo_brings_the_contours_
     organs.undo()
     organs.refresh()
     assert organs.draft == before
+
+
+def test_a_segment_that_is_edited_in_the_middle_of_a_drag_keeps_its_edit(organs):
+    marks, _ = control_point(organs, "volume", spot := organs.draft.spots[0])
+    marks.InvokeEvent(marks.PointStartInteractionEvent)
+    drag(organs, "volume", spot, (0.1, 0, 0))
+    erase_the_back_of(organs, "Bladder", a_mm=40)
+    drag(organs, "volume", spot, (0.1, 0, 0))
+    marks.InvokeEvent(marks.PointEndInteractionEvent)
+    edited = [s.name for s in organs.draft.case.structures if isinstance(s.shape, Voxels)]
+    assert edited == ["Bladder"]
 
 
 def test_contours_edits_and_attempts_survive_a_save(organs, app, tmp_path):

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from functools import lru_cache
 from typing import Literal, TypeVar
 
 SourceRole = Literal["tandem", "ovoid", "ring", "needle", "other"]
@@ -79,6 +80,7 @@ def tissue_of_role(role: PointRole) -> Tissue | None:
     return _TISSUE_OF_ROLE.get(role)
 
 
+@lru_cache(maxsize=1024)  # every plan asks this of every name
 def side_in(name: str) -> Side | None:
     """Such as "T(R)" or "Right ovoid"."""
     sides = [side for side, pattern in _SIDE_WORDS.items() if re.search(pattern, _words(name))]

@@ -35,7 +35,7 @@ from intracavitary.draft.model import Draft, Spot, bead_place, beads_of
 from intracavitary.draft.outcome import marked_outcome
 from intracavitary.draft.rules import without_stray_rules
 from intracavitary.errors import InputError, located
-from intracavitary.geometry.channel_path import Curve
+from intracavitary.geometry.channel_path import curve_through
 from intracavitary.i18n import tr as _
 
 USUAL_STEPS = Steps(step_mm=5.0)
@@ -204,7 +204,7 @@ def _with_path_through_dwells(draft: Draft, channel: Channel) -> tuple[Case, Cha
     if np.sum(np.diff(centres_mm, axis=0) * stated[1:]) > 0:
         dwells, centres_mm, stated = dwells[::-1], centres_mm[::-1], stated[::-1]
     with np.errstate(all="ignore"):
-        curve = Curve(centres_mm)
+        curve = curve_through(centres_mm)
         cosines = np.sum(curve.at(curve.marks_along_mm)[1] * stated, axis=1)
     if not cosines.min() > np.cos(np.radians(10)):
         raise refusal

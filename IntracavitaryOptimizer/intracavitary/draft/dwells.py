@@ -20,7 +20,7 @@ from intracavitary.case.channels import (
 )
 from intracavitary.case.figures import Figure
 from intracavitary.errors import InputError
-from intracavitary.geometry.channel_path import Curve
+from intracavitary.geometry.channel_path import curve_through
 from intracavitary.geometry.implant import located_path
 from intracavitary.i18n import tr as _
 
@@ -178,7 +178,7 @@ def _reach_mm(case: Case, channel: Channel) -> float:
     if not is_traced(channel) or (case.films and not case.films.have_scales):
         return -math.inf
     path_mm, __ = located_path(replace(channel, path=marked_path(channel)), case.films)
-    return channel.first_mark_mm + float(Curve(path_mm).length_mm) + _SHORT_MM
+    return channel.first_mark_mm + float(curve_through(path_mm).length_mm) + _SHORT_MM
 
 
 def _row_mm(first_mm: float, step_mm: float, reach_mm: float) -> list[float]:

@@ -2,15 +2,18 @@
 
 from collections.abc import Container, Mapping
 from dataclasses import replace
+from typing import TypeVar
 
 import numpy as np
 
-from intracavitary.case import UNMARKED, Film, FilmMarks, Films, Pair, Position, View
+from intracavitary.case import UNMARKED, Film, FilmMarks, Films, Pair, Position, Ras, View
 from intracavitary.case.channels import traced_channels
 from intracavitary.case.items import Fitted
 from intracavitary.draft.model import Draft, Spot, Surface
-from intracavitary.geometry.film_grid import film_mm, pixel_at, with_mark_at
+from intracavitary.geometry.film_grid import all_film_mm, pixel_at, with_mark_at
 from intracavitary.units import Array
+
+K = TypeVar("K")
 
 
 def films_of(draft: Draft) -> Films:
@@ -21,12 +24,26 @@ def films_of(draft: Draft) -> Films:
 
 def shown_at(draft: Draft, surface: Surface, position: Position) -> Array | None:
     """Where a position's mark is drawn. None where that surface has no mark of it."""
-    if not isinstance(position, FilmMarks):
-        return projected(draft, surface, np.array(position))
-    if surface == "volume" or not position.is_on(surface):
-        return None
-    mark_mm = film_mm(position, films_of(draft)[surface], surface)
-    return draft.beams[surface].back_project(mark_mm)
+    place_mm = all_shown_at(draft, surface, {0: position}).get(0)
+    return None if place_mm is None else np.array(place_mm)
+
+
+def all_shown_at(draft: Draft, surface: Surface, positions: Mapping[K, Position]) -> dict[K, Ras]:
+    """Of those that the surface has a mark of."""
+    places: dict[K, Ras] = {}
+    if in_3d := {key: at for key, at in positions.items() if not isinstance(at, FilmMarks)}:
+        places_mm = projected(draft, surface, np.array(list(in_3d.values()), dtype=float))
+        places.update(zip(in_3d, map(tuple, places_mm.tolist()), strict=True))
+    if surface == "volume":
+        return places
+    marks = {
+        k: at for k, at in positions.items() if isinstance(at, FilmMarks) and at.is_on(surface)
+    }
+    if marks:
+        marks_mm = all_film_mm(list(marks.values()), films_of(draft)[surface], surface)
+        places_mm = draft.beams[surface].back_project(marks_mm)
+        places.update(zip(marks, map(tuple, places_mm.tolist()), strict=True))
+    return places
 
 
 def pixel_shown_at(draft: Draft, view: View, pixel: Pair) -> Array:

@@ -11,10 +11,10 @@ from intracavitary.case import VIEW_TITLES, VIEWS, Case, Concern, Ras
 from intracavitary.case.channels import is_traced, traced_channels
 from intracavitary.case.gaps import marked_part, without_skipped
 from intracavitary.case.items import GUIDES
-from intracavitary.draft.marking import films_of, is_loaded, projected, shown_at
+from intracavitary.draft.marking import all_shown_at, films_of, is_loaded
 from intracavitary.draft.model import Draft, Spot, Surface, bead_place, beads_of, ends_of
 from intracavitary.errors import InputError
-from intracavitary.geometry.channel_path import Curve
+from intracavitary.geometry.channel_path import curve_through
 from intracavitary.geometry.implant import Implant, reconstruct
 from intracavitary.geometry.plausibility import concerns
 from intracavitary.i18n import tr as _
@@ -38,7 +38,7 @@ class Outcome:
         """The plan, if it has doses."""
         return self.plan if self.plan and self.plan.mg_h is not None else None
 
-    @property
+    @cached_property
     def gy_by_point(self) -> dict[Spot, float]:
         if self.plan is None or (point_gy := self.plan.point_gy) is None:
             return {}
@@ -62,7 +62,9 @@ class Outcome:
     def curves_ras_mm(self) -> dict[int, Array]:
         """Of each channel by its number, as far as it is traced: a line to draw."""
         paths_mm = self.implant.paths_ras_mm if self.implant else {}
-        return {number: Curve(mm).every(1.0) for number, mm in paths_mm.items() if len(mm) > 1}
+        return {
+            number: curve_through(mm).every(1.0) for number, mm in paths_mm.items() if len(mm) > 1
+        }
 
     @property
     def mismatch_mm(self) -> dict[Spot, float]:
@@ -84,12 +86,12 @@ class Outcome:
         about = "channel" if is_first_bead else "source" if spot.kind == "tip" else spot.kind
         return [c for c in self.concerns if (c.about, c.subject) == (about, name)]
 
-    def shown_at(self, surface: Surface, spot: Spot) -> Array | None:
-        """Where a spot is drawn, whether it was clicked or constructed."""
-        if spot in self.draft.positions:
-            return shown_at(self.draft, surface, self.draft.positions[spot])
-        ras_mm = self.points_ras_mm.get(spot)
-        return None if ras_mm is None else projected(self.draft, surface, np.array(ras_mm))
+    @cached_property
+    def shown_ras_mm(self) -> dict[Surface, dict[Spot, Ras]]:
+        """Where each spot is drawn, whether it was clicked or constructed."""
+        draft = self.draft
+        positions = {**self.points_ras_mm, **draft.positions}
+        return {surface: all_shown_at(draft, surface, positions) for surface in draft.surfaces}
 
 
 def outcome_of(draft: Draft) -> Outcome:

@@ -6,6 +6,8 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from intracavitary.case import (
     UNMARKED,
     VIEWS,
@@ -17,6 +19,7 @@ from intracavitary.case import (
     FilmImage,
     Pair,
     PlannedSource,
+    Ras,
     Ruler,
     View,
     name_key,
@@ -27,7 +30,6 @@ from intracavitary.draft.marking import with_clicks
 from intracavitary.draft.model import OS, OVOID_TOP, Draft, Spot, Surface, VolumeTie
 from intracavitary.geometry.calibration import measured_mm, scaled
 from intracavitary.geometry.orientation import pixel_to_film
-from intracavitary.units import Array
 
 _UNCONFIRMED = (
     "the header does not give its sides and beam. Check them against the letters on the film, "
@@ -52,7 +54,7 @@ _CONSTRUCTED = {
 class InScene:
     """Each list's control points as their descriptions and places, and the marked volume."""
 
-    control_points: Mapping[Surface, list[tuple[str, Array | None]]] = field(default_factory=dict)
+    control_points: Mapping[Surface, list[tuple[str, Ras | None]]] = field(default_factory=dict)
     volume: VolumeTie | None = None
     volume_changes: int = 0  # an attempt with another count was made on another volume
 
@@ -203,5 +205,5 @@ def _marked(draft: Draft, surface: Surface, document: dict[str, Any], in_scene: 
     for index, (description, ras_mm) in enumerate(control_points):
         found = spots.get(description) or (by_place[index] if by_place else None)
         if found and found not in draft.constructed and ras_mm is not None:
-            clicks[surface, found] = ras_mm
+            clicks[surface, found] = np.array(ras_mm)
     return with_clicks(draft, clicks)

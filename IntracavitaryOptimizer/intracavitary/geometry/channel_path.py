@@ -1,6 +1,7 @@
 """The curve of a channel. Its marks come tip first, and a tangent points toward the tip."""
 
 import math
+from functools import lru_cache
 
 import numpy as np
 
@@ -54,6 +55,16 @@ class Curve:
         """Places from the first mark to the last, at most a step apart."""
         length_mm = float(self.length_mm)
         return self.at(np.linspace(0, length_mm, math.ceil(length_mm / step_mm) + 1))[0]
+
+
+def curve_through(marks_mm: Array) -> Curve:
+    """One path's curve is kept, since a plan, its checks and its drawing all ask for it."""
+    return Curve(marks_mm) if marks_mm.ndim > 2 else _curve_of(marks_mm.astype(float).tobytes())
+
+
+@lru_cache(maxsize=64)
+def _curve_of(marks_mm: bytes) -> Curve:
+    return Curve(np.frombuffer(marks_mm).reshape(-1, 3))
 
 
 def turns_deg(marks_mm: Array) -> Array:

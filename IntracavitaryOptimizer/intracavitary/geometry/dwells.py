@@ -10,7 +10,7 @@ import numpy as np
 from intracavitary.case import Case, SourceModel
 from intracavitary.case.channels import members_of
 from intracavitary.errors import InputError, located
-from intracavitary.geometry.channel_path import Curve
+from intracavitary.geometry.channel_path import curve_through
 from intracavitary.i18n import tr as _
 from intracavitary.units import Array
 
@@ -32,7 +32,9 @@ def place_dwells(case: Case, paths_ras_mm: Mapping[int, Array], ends_ras_mm: Arr
     for channel in case.channels:
         if channel.number in paths_ras_mm and (members := members_of(case, channel)):
             along_mm = np.array([case.sources[index].along_mm for index in members])
-            places = Curve(paths_ras_mm[channel.number]).at(along_mm - channel.first_mark_mm)
+            places = curve_through(paths_ras_mm[channel.number]).at(
+                along_mm - channel.first_mark_mm
+            )
             ends_ras_mm[..., members, :, :] = dwell_ends_mm(*places, case.source_model)
 
 

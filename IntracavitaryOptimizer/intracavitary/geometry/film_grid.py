@@ -1,5 +1,6 @@
 """Between a film's pixels and millimetres on it. Good for drawing before it has a scale, too."""
 
+from collections.abc import Sequence
 from functools import lru_cache
 
 import numpy as np
@@ -34,10 +35,19 @@ def pixel_to_film_of(image: FilmImage) -> Array:
 
 def film_mm(marks: FilmMarks, film: Film, view: View) -> Array:
     """Of a mark that is there, in whichever form."""
-    if (pixel := marks.px(view)) is None:
-        return np.array(marks.mm(view), dtype=float)
-    assert film.image is not None
-    return np.asarray(pixel_to_film_of(film.image)[:2] @ (*pixel, 1))
+    return np.asarray(all_film_mm([marks], film, view)[0])
+
+
+def all_film_mm(marks: Sequence[FilmMarks], film: Film, view: View) -> Array:
+    """As [mark, across or up]."""
+    pixels = [each.px(view) for each in marks]
+    stated = [m.mm(view) if px is None else px for px, m in zip(pixels, marks, strict=True)]
+    marks_mm = np.array(stated, dtype=float).reshape(-1, 2)
+    if rows := [row for row, pixel in enumerate(pixels) if pixel is not None]:
+        assert film.image is not None
+        to_film = pixel_to_film_of(film.image)
+        marks_mm[rows] = marks_mm[rows] @ to_film[:2, :2].T + to_film[:2, 2]
+    return marks_mm
 
 
 def pixel_at(image: FilmImage, mark_mm: Array) -> Pair:

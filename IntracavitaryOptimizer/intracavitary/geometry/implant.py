@@ -13,7 +13,7 @@ from intracavitary.case.items import GUIDES
 from intracavitary.errors import InputError
 from intracavitary.geometry.channel_path import turns_deg
 from intracavitary.geometry.dwells import beside_ras_mm, place_dwells
-from intracavitary.geometry.film_grid import film_mm
+from intracavitary.geometry.film_grid import all_film_mm
 from intracavitary.geometry.manchester import constructed_ras_mm
 from intracavitary.geometry.projection import BeamPair, require_usable
 from intracavitary.i18n import tr as _
@@ -42,7 +42,7 @@ class Implant:
 
     @property
     def centres_ras_mm(self) -> Array:
-        return np.asarray(self.ends_ras_mm.mean(axis=1))
+        return np.asarray((self.ends_ras_mm[:, 0] + self.ends_ras_mm[:, 1]) / 2)
 
     @property
     def middle_ras_mm(self) -> Array:
@@ -67,18 +67,22 @@ def reconstruct(case: Case) -> Implant:
         for end in s.ends or (None, None)
     ]
     paths = {channel.number: located_path(channel, case.films) for channel in traced_channels(case)}
-    ends_ras_mm, end_mismatch_mm = _locate(ends, case.films)
     points = [
         (_('point "{point}"').format(point=point.name), point.position) for point in case.points
     ]
     guides = [(guide, getattr(case, guide)) for guide in GUIDES]
+    ras_mm, mismatch_mm = _locate([*ends, *points, *guides], case.films)
+    of_ends, of_guides = slice(len(ends)), slice(-len(guides), None)
+    of_points = slice(of_ends.stop, of_guides.start)
     implant = Implant(
-        ends_ras_mm.reshape(-1, 2, 3),
-        end_mismatch_mm.reshape(-1, 2),
-        *_locate(points, case.films),
-        *_locate(guides, case.films),
-        {number: ras_mm for number, (ras_mm, __) in paths.items()},
-        {number: mismatch_mm for number, (__, mismatch_mm) in paths.items()},
+        ras_mm[of_ends].reshape(-1, 2, 3),
+        mismatch_mm[of_ends].reshape(-1, 2),
+        ras_mm[of_points],
+        mismatch_mm[of_points],
+        ras_mm[of_guides],
+        mismatch_mm[of_guides],
+        {number: path_mm for number, (path_mm, __) in paths.items()},
+        {number: gaps_mm for number, (__, gaps_mm) in paths.items()},
     )
     place_dwells(case, implant.paths_ras_mm, implant.ends_ras_mm)
     for source, length_mm in zip(case.sources, implant.marked_lengths_mm, strict=True):
@@ -90,9 +94,9 @@ def reconstruct(case: Case) -> Implant:
                 ).format(source=source.name, length_mm=length_mm)
             )
     made_mm = constructed_points_mm(case, implant) | beside_ras_mm(case, implant.ends_ras_mm)
-    for index, ras_mm in made_mm.items():
+    for index, place_mm in made_mm.items():
         if case.points[index].position is None:
-            implant.points_ras_mm[index] = ras_mm
+            implant.points_ras_mm[index] = place_mm
     return implant
 
 
@@ -170,10 +174,10 @@ def _locate(
         assert films is not None
         with np.errstate(all="ignore"):
             ras_mm[rows], mismatch_mm[rows] = BeamPair.of(films).triangulate(
-                *(np.array([film_mm(at, films[v], v) for at in marked.values()]) for v in VIEWS)
+                *(all_film_mm(list(marked.values()), films[view], view) for view in VIEWS)
             )
-    for index in rows:
-        if not math.hypot(*ras_mm[index]) <= FARTHEST_FROM_CENTRAL_RAY_MM:
+    for index, place_mm in zip(rows, ras_mm[rows].tolist(), strict=True):
+        if not math.hypot(*place_mm) <= FARTHEST_FROM_CENTRAL_RAY_MM:
             raise InputError(
                 _(
                     "{place}: its marks put it over {farthest_from_central_ray_mm:g} mm from "

@@ -7,7 +7,7 @@ import numpy as np
 from intracavitary.case import SIDES, Case
 from intracavitary.case.items import GUIDES
 from intracavitary.errors import InputError
-from intracavitary.geometry.channel_path import Curve
+from intracavitary.geometry.channel_path import curve_through
 from intracavitary.i18n import tr as _
 from intracavitary.units import Array
 
@@ -96,7 +96,7 @@ def _traced_tandem(case: Case, paths_ras_mm: Mapping[int, Array]) -> Array | Non
     """Its whole curve from the foot to the head, so that A stays whichever dwells are on."""
     for channel in case.channels:
         if channel.role == "tandem" and len(paths_ras_mm.get(channel.number, ())) > 1:
-            path_mm = Curve(paths_ras_mm[channel.number]).every(_CURVE_STEP_MM)
+            path_mm = curve_through(paths_ras_mm[channel.number]).every(_CURVE_STEP_MM)
             return path_mm if path_mm[0, 2] < path_mm[-1, 2] else path_mm[::-1]
     return None
 

@@ -8,9 +8,9 @@ from intracavitary.case import Case, Concern, Point, Source, SourceModel
 from intracavitary.case.channels import members_of, traced_channels
 from intracavitary.case.items import GUIDES
 from intracavitary.case.names import side_in
-from intracavitary.geometry.channel_path import Curve, turns_deg
+from intracavitary.geometry.channel_path import curve_through, turns_deg
 from intracavitary.geometry.dense_length import doubts_of_geometry
-from intracavitary.geometry.implant import Implant, along_and_away_mm, tandem_of
+from intracavitary.geometry.implant import Implant, tandem_of
 from intracavitary.units import Array
 
 MISMATCH_LIMIT_MM = 2.0
@@ -82,7 +82,7 @@ def _paths(case: Case, implant: Implant) -> Iterator[Concern]:
         if not (along_mm := [case.sources[i].along_mm or 0.0 for i in members_of(case, channel)]):
             continue
         along_mm = [mm - channel.first_mark_mm for mm in along_mm]
-        beyond_mm = max(-min(along_mm), max(along_mm) - float(Curve(path_mm).length_mm))
+        beyond_mm = max(-min(along_mm), max(along_mm) - float(curve_through(path_mm).length_mm))
         if beyond_mm > BEYOND_PATH_MM:
             yield Concern("beyond_path", (beyond_mm,), "channel", channel.name)
         if channel.role in ("tandem", "needle") and path_mm[0, 2] < path_mm[-1, 2]:
@@ -92,10 +92,9 @@ def _paths(case: Case, implant: Implant) -> Iterator[Concern]:
 def _overlaps(case: Case, implant: Implant) -> Iterator[Concern]:
     overlap_mm = _axis_inside_mm(implant, case.source_model)
     overlap_mm = np.tril(np.maximum(overlap_mm, overlap_mm.T))
-    for source, with_earlier_mm in zip(case.sources, overlap_mm, strict=True):
-        if with_earlier_mm.max() > OVERLAP_LIMIT_MM:
-            other = case.sources[with_earlier_mm.argmax()]
-            yield _about(source, "overlap", other.name, float(with_earlier_mm.max()))
+    for index in np.flatnonzero(overlap_mm.max(axis=1, initial=0) > OVERLAP_LIMIT_MM):
+        other = case.sources[overlap_mm[index].argmax()]
+        yield _about(case.sources[index], "overlap", other.name, float(overlap_mm[index].max()))
 
 
 def _axis_inside_mm(implant: Implant, model: SourceModel) -> Array:
@@ -104,15 +103,24 @@ def _axis_inside_mm(implant: Implant, model: SourceModel) -> Array:
     # Marks are too coarse to put one thin source's axis exactly inside another.
     radius_mm = max(model.diameter_mm / 2, OVERLAP_LIMIT_MM)
     steps_mm = ((np.arange(_AXIS_SAMPLES) + 0.5) / _AXIS_SAMPLES - 0.5) * length_mm
-    centres_mm = implant.centres_ras_mm
-    inside_mm = np.zeros((len(centres_mm), len(centres_mm)))
-    for index, direction in enumerate(implant.directions):
-        is_near = np.linalg.norm(centres_mm - centres_mm[index], axis=1) < length_mm + radius_mm
-        is_near[index] = False
-        axis_mm = centres_mm[index] + steps_mm[:, None] * direction
-        along_mm, away_mm = along_and_away_mm(axis_mm, implant.ends_ras_mm[is_near])
-        inside = (np.abs(along_mm) < length_mm / 2) & (away_mm < radius_mm)
-        inside_mm[index, is_near] = inside.sum(axis=0) * length_mm / _AXIS_SAMPLES
+    centres_mm, directions = implant.centres_ras_mm, implant.directions
+    offsets_mm = centres_mm[:, None] - centres_mm
+    squared_mm2 = np.sum(offsets_mm**2, axis=-1)
+    np.fill_diagonal(squared_mm2, np.inf)
+    own, other = near = np.nonzero(squared_mm2 < (length_mm + radius_mm) ** 2)
+
+    def dot(these: Array, those: Array) -> Array:
+        return np.asarray(np.sum(these * those, axis=1, keepdims=True))
+
+    # As [near pair, step along the source's axis], from the other's centre.
+    along_mm = dot(offsets_mm[near], directions[other])
+    along_mm = along_mm + steps_mm * dot(directions[own], directions[other])
+    radial_mm2 = squared_mm2[near][:, None] + steps_mm * (
+        steps_mm + 2 * dot(offsets_mm[near], directions[own])
+    )
+    inside = (np.abs(along_mm) < length_mm / 2) & (radial_mm2 - along_mm**2 < radius_mm**2)
+    inside_mm = np.zeros_like(squared_mm2)
+    inside_mm[near] = inside.sum(axis=1) * length_mm / _AXIS_SAMPLES
     return inside_mm
 
 
@@ -120,14 +128,15 @@ def _sides(case: Case, implant: Implant) -> Iterator[Concern]:
     is_tandem = tandem_of(case, implant)
     spots_mm = implant.ends_ras_mm[is_tandem] if is_tandem.any() else implant.middle_ras_mm
     items: list[Source | Point] = [*case.sources, *case.points]
-    for item, ras_mm in zip(items, [*implant.centres_ras_mm, *implant.points_ras_mm], strict=True):
+    places_mm = np.concatenate([implant.centres_ras_mm, implant.points_ras_mm])
+    rights_mm = _right_of_mm(spots_mm.reshape(-1, 3), places_mm)
+    for item, right_mm in zip(items, rights_mm.tolist(), strict=True):
         if isinstance(item, Point) and item.beside:  # its side is that of its own channel
             continue
         # A label that names the other side would mislead whoever reads the doses.
-        if side := side_in(item.name) or item.side:
-            right_mm = _right_of_mm(spots_mm.reshape(-1, 3), ras_mm)
-            if right_mm < 0 if side == "right" else right_mm > 0:
-                yield _about(item, "wrong_side", "left" if side == "right" else "right")
+        side = side_in(item.name) or item.side
+        if side and (right_mm < 0 if side == "right" else right_mm > 0):
+            yield _about(item, "wrong_side", "left" if side == "right" else "right")
 
 
 def _mirrored_films(case: Case, implant: Implant) -> Iterator[Concern]:
@@ -148,7 +157,7 @@ def _about(item: Source | Point, kind: str, *values: str | float) -> Concern:
     return Concern(kind, values, "source" if isinstance(item, Source) else "point", item.name)
 
 
-def _right_of_mm(tandem_mm: Array, ras_mm: Array) -> float:
-    """Measured at the point's own height, since a tandem may lean to one side."""
+def _right_of_mm(tandem_mm: Array, ras_mm: Array) -> Array:
+    """Measured at each point's own height, since a tandem may lean to one side."""
     foot_to_head = tandem_mm[np.argsort(tandem_mm[:, 2])]
-    return float(ras_mm[0] - np.interp(ras_mm[2], foot_to_head[:, 2], foot_to_head[:, 0]))
+    return np.asarray(ras_mm[:, 0] - np.interp(ras_mm[:, 2], *foot_to_head.T[[2, 0]]))

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 
@@ -118,21 +118,21 @@ class BeamPair:
     def of(cls, films: Films | None) -> BeamPair:
         """With no films, parallel beams from the front and the side."""
         if films is None:
-            return cls(Beam.of(Film("anterior")), Beam.of(Film("left")))
+            return _kept(cls(Beam.of(Film("anterior")), Beam.of(Film("left"))))
         # A patient who moves one way leaves the isocentre the other way.
         lateral = Beam.of(films.lateral).moved(-couch_move_ras_mm(films))
-        beams = cls(Beam.of(films.ap), lateral)
+        beams = _kept(cls(Beam.of(films.ap), lateral))
         can_align = films.have_scales and beams.degrees_apart >= LEAST_DEGREES_APART
         if not (can_align and films.landmark and is_placed(films.landmark)):
             return beams
         __, gap_mm = beams.triangulate(*(film_mm(films.landmark, films[v], v) for v in VIEWS))
         # Moving the whole beam, not just its film, keeps the divergence about its own ray.
-        return cls(beams.ap, lateral.moved(gap_mm * beams.gap_direction), float(gap_mm))
+        return _kept(cls(beams.ap, lateral.moved(gap_mm * beams.gap_direction), float(gap_mm)))
 
     def __getitem__(self, view: View) -> Beam:
         return self.ap if view == "ap" else self.lateral
 
-    @property
+    @cached_property
     def degrees_apart(self) -> float:
         """Of the central rays, from 0 to 90: opposed beams tell no more than one does."""
         cosine = min(abs(float(self.ap.toward_source @ self.lateral.toward_source)), 1.0)
@@ -144,6 +144,11 @@ class BeamPair:
         normal = np.cross(self.ap.toward_source, self.lateral.toward_source)
         return np.asarray(normal / np.copysign(np.linalg.norm(normal), normal[2]))
 
+    @cached_property
+    def _across_gap(self) -> Array:
+        """A vector times this is its cross product with `gap_direction`."""
+        return np.cross(np.eye(3), self.gap_direction)
+
     def triangulate(self, ap_mm: Array, lateral_mm: Array) -> tuple[Array, Array]:
         """RAS positions, and how far along `gap_direction` each AP ray passes the lateral one.
 
@@ -153,13 +158,19 @@ class BeamPair:
         (ap_start_mm, ap_step), (start_mm, step) = self.ap.ray(ap_mm), self.lateral.ray(lateral_mm)
 
         def crossing_mm(from_mm: Array, along: Array, other_mm: Array, other_along: Array) -> Array:
-            normal = np.cross(other_along, self.gap_direction)
+            normal = other_along @ self._across_gap
             run_mm = np.sum((other_mm - from_mm) * normal, -1) / np.sum(along * normal, -1)
             return np.asarray(from_mm + run_mm[..., None] * along)
 
         by_ap = crossing_mm(ap_start_mm, ap_step, start_mm, step)
         by_lateral = crossing_mm(start_mm, step, ap_start_mm, ap_step)
         return (by_ap + by_lateral) / 2, (by_ap - by_lateral) @ self.gap_direction
+
+
+@lru_cache(maxsize=16)
+def _kept(beams: BeamPair) -> BeamPair:
+    """An equal pair from before, which has its axes worked out already."""
+    return beams
 
 
 def require_usable(films: Films) -> None:

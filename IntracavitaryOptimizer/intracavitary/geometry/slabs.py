@@ -8,6 +8,7 @@ each pair bounding a trapezoid. That gives the exact volume, whatever holes and 
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
@@ -62,7 +63,7 @@ class Slabs:
         widths_mm = np.mean(self.x_mm[:, 1::2] - self.x_mm[:, ::2], axis=0)
         return slabs, y_mm, widths_mm * (y_mm[1] - y_mm[0])
 
-    @property
+    @cached_property
     def volume_cc(self) -> float:
         slabs, __, areas_mm2 = self.trapezoids()
         return float(np.sum(areas_mm2 * np.diff(self.z_mm)[slabs, 0])) * self.cc_per_mm3

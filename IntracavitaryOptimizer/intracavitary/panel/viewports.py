@@ -126,7 +126,8 @@ class Viewports:
         axes = matrix_from_vtk(views.slice_node(bench.host.scene, view).GetSliceToRAS())[:3, :2]
 
         def change() -> None:
-            draft, place_mm = bench.draft, bench.session.outcome.shown_at(surface, spot)
+            draft = bench.draft
+            place_mm = bench.session.outcome.shown_ras_mm[surface].get(spot)
             if place_mm is not None:
                 moved_mm = place_mm + _NUDGE_MM * axes @ _ARROWS[key] if key in _ARROWS else None
                 bench.session.edit(with_clicks(draft, {(surface, spot): moved_mm}))

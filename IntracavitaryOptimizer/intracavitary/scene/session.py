@@ -108,17 +108,12 @@ class Session:
 
     def refresh(self) -> None:
         """Take in whatever has happened to the scene."""
-        with self._writing():
-            if self.nodes.find_case():
-                self._begin_anew()
-            self.nodes.claim()
+        is_mere_drag = self._watcher.is_dragging and not (
+            self._watcher.has_other_news or self.error
+        )
+        with self._writing(follows_nodes=not is_mere_drag):
             try:
-                stored = self._store.read()
-                draft = following_users_segments(
-                    self.nodes, following_volume(self.nodes, stored), stored
-                )
-                is_left_alone = draft.is_same_case(stored)
-                self._show(self._with_handiwork(draft) if is_left_alone else draft, is_left_alone)
+                (self._follow_drag if is_mere_drag else self._follow_scene)()
             except InputError as error:
                 self._fail(str(error))
             except Exception as error:
@@ -162,6 +157,7 @@ class Session:
     def close(self) -> None:
         with self._writing():
             self.nodes.remove_all()
+            self._watcher.has_other_news = True
             self._begin_anew()
         self.refresh()
 
@@ -235,6 +231,7 @@ class Session:
         is_a_step: bool,
     ) -> None:
         outcome = self._outcome_of(draft)
+        self._watcher.has_other_news = True
         with self._writing():
             for view, radiograph in films.items():
                 put_film(self.nodes, view, radiograph)
@@ -245,9 +242,23 @@ class Session:
             self._outcome = outcome
         self.refresh()
 
-    def _with_handiwork(self, draft: Draft) -> Draft:
-        """What the user has dragged or painted since the draft was written."""
-        draft = with_edited_segments(self.nodes, draft)
+    def _follow_scene(self) -> None:
+        if self.nodes.find_case():
+            self._begin_anew()
+        self.nodes.claim()
+        stored = self._store.read()
+        draft = following_users_segments(self.nodes, following_volume(self.nodes, stored), stored)
+        if is_left_alone := draft.is_same_case(stored):
+            draft = self._with_drags(with_edited_segments(self.nodes, draft))
+        self._show(draft, is_left_alone)
+
+    def _follow_drag(self) -> None:
+        """Only marks have moved since the draft was stored, so only what they change is drawn."""
+        outcome, self.is_coarse = self._outcome_of(self._with_drags(self._store.read())), True
+        write_marks(self.nodes, outcome)
+        self._outcome = self._draw(outcome)
+
+    def _with_drags(self, draft: Draft) -> Draft:
         try:
             dragged = with_clicks(draft, moved_marks(self.nodes, draft))
             if dragged is not draft and not self._watcher.is_dragging:
@@ -276,23 +287,29 @@ class Session:
             if not self.is_coarse:
                 self._store.write(draft)
             self._write_inputs(outcome)
-            outcome = display.draw(self.nodes, outcome, self.comparison, self.is_coarse)
-            draw_guides(self.nodes, draft, self.aids)
-            if self.is_coarse or outcome.is_pending:
-                blank_results(self.nodes)
-            else:
-                draw_results(self.nodes, outcome.loaded_plan, self._trade_off)
-                patient_id = draft.case.dicom.patient_id if draft.case.dicom else ""
-                self.nodes.arrange(attached_to(self.nodes).volume, patient_id)
+            display.show_backgrounds(self.nodes, outcome)
+            outcome = self._draw(outcome)
         else:
             display.clear_films(self.nodes)
         if not self.is_coarse:
             self._history.note(draft, may_be_a_step)
+            self._watcher.has_other_news = False
         self._outcome, self.error = outcome, ""
         if self._awaits_attempt and not (outcome.is_pending or self.is_coarse):
             self._awaits_attempt = False
             if outcome.plan and is_searched(draft):
                 self._keep(draft)
+
+    def _draw(self, outcome: Outcome) -> Outcome:
+        outcome = display.draw(self.nodes, outcome, self.comparison, self.is_coarse)
+        draw_guides(self.nodes, outcome.draft, self.aids)
+        if self.is_coarse or outcome.is_pending:
+            blank_results(self.nodes)
+        else:
+            draw_results(self.nodes, outcome.loaded_plan, self._trade_off)
+            dicom = outcome.draft.case.dicom
+            self.nodes.arrange(attached_to(self.nodes).volume, dicom.patient_id if dicom else "")
+        return outcome
 
     def _fail(self, error: str) -> None:
         """The user's work is left as it is."""
@@ -323,12 +340,13 @@ class Session:
             self.refresh()
 
     @contextmanager
-    def _writing(self) -> Iterator[None]:
+    def _writing(self, follows_nodes: bool = True) -> Iterator[None]:
         with self._watcher.paused():
             try:
                 yield
             finally:
                 self._is_behind = False
-                self._watcher.follow(self.nodes.claim(), self._outcome.draft)
+                if follows_nodes:
+                    self._watcher.follow(self.nodes.claim(), self._outcome.draft)
         if self.on_change:
             self.on_change()

@@ -1,9 +1,12 @@
 """The view nodes: which way each looks, and what it frames."""
 
+from functools import lru_cache
+
 import numpy as np
 
 from intracavitary.case import VIEWS
 from intracavitary.draft.model import Draft
+from intracavitary.geometry.projection import Beam
 from intracavitary.scene.layout import SLICE_NAMES, SLICE_STYLES, THREE_D_NAME
 from intracavitary.scene.state.nodes import Node, Scene, create_node
 from intracavitary.scene.vtk_data import matrix_from_vtk, matrix_to_vtk
@@ -59,8 +62,7 @@ def screen_axes(draft: Draft, view: str) -> Array:
     place = next((place for place in VIEWS if place == view), None)
     if place is None or draft.mode != "films":
         return _PATIENT_AXES[view]
-    left, up, _ = draft.beams[place].axes
-    return np.column_stack([-left, up, np.cross(up, left)])
+    return _facing(draft.beams[place])
 
 
 def hold_on_film(scene: Scene, draft: Draft, view: str) -> None:
@@ -119,6 +121,12 @@ def show_only_in(display_node: Node, *view_nodes: Node) -> None:
     count = display_node.GetNumberOfViewNodeIDs()
     if [display_node.GetNthViewNodeID(index) for index in range(count)] != wanted:
         display_node.SetViewNodeIDs(wanted)
+
+
+@lru_cache(maxsize=4)
+def _facing(beam: Beam) -> Array:
+    left, up, _ = beam.axes
+    return np.column_stack([-left, up, np.cross(up, left)])
 
 
 def _look_at(node: Node, axes: Array, centre_ras_mm: Array) -> None:

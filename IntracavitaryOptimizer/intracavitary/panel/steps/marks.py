@@ -248,6 +248,6 @@ def _rows(outcome: Outcome) -> list[tuple[str, ...]]:
             notes.insert(
                 0, _("mismatch {mismatch_mm:.1f} mm").format(mismatch_mm=mismatch_mm[spot])
             )
-        ticks = ("" if outcome.shown_at(on, spot) is None else "✓" for on in draft.surfaces)
+        ticks = ("✓" * (spot in outcome.shown_ras_mm[on]) for on in draft.surfaces)
         rows.append((draft.title(spot), *ticks, "  ".join(notes)))
     return rows

@@ -12,6 +12,7 @@ Cell = str | bool  # a bool is a check box
 _ROW_PADDING_PX = 5
 _CELL_PADDING_PX = 8
 _MOST_WRAPPED_COLUMNS = 6  # a wider table scrolls
+_AS_ZEROS = str.maketrans("123456789", "0" * 9)
 
 
 class Grid:
@@ -64,17 +65,25 @@ class Grid:
         before = self._rows if is_refill else ()
         self._shown, self._rows = (header, rows, editable), rows
         self._layout = header, editable, numeric
-        table = self.widget
+        table, needs_fit = self.widget, not is_refill or len(before) != len(rows)
         was_blocked = table.blockSignals(True)
-        table.setColumnCount(len(header))
-        table.setHorizontalHeaderLabels(list(header))
-        table.setRowCount(len(rows))
+        if needs_fit:
+            table.setColumnCount(len(header))
+            table.setHorizontalHeaderLabels(list(header))
+            table.setRowCount(len(rows))
         for row, cells in enumerate(rows):
             for place, cell in enumerate(cells):
-                if row >= len(before) or before[row][place] != cell:
+                old = before[row][place] if row < len(before) else None
+                if cell == old:
+                    continue
+                if _differ_in_digits(cell, old):  # as in a drag. Digits are all as wide
+                    table.item(row, place).setText(cell)
+                else:
                     self._fill(row, place, cell, place in editable, place in numeric)
+                    needs_fit = True
         table.blockSignals(was_blocked)
-        self._fit(header, editable, numeric, wrap)
+        if needs_fit:
+            self._fit(header, editable, numeric, wrap)
 
     def set_tip(self, row: int, tip: str) -> None:
         was_blocked = self.widget.blockSignals(True)
@@ -138,6 +147,12 @@ class Grid:
         table.setFixedHeight(
             min(rows_px, self._most_rows * self._row_px) + header_px + scroll_bar_px + 4
         )
+
+
+def _differ_in_digits(cell: Cell, other: Cell | None) -> bool:
+    if isinstance(cell, str) and isinstance(other, str):
+        return cell.translate(_AS_ZEROS) == other.translate(_AS_ZEROS)
+    return False
 
 
 class TableView:

@@ -17,6 +17,7 @@ from intracavitary.planning.volumes.doses import Doses, structure_cc
 
 _FARTHEST_TARGET_MM = 15.0
 _GLANCE_DENSITY = 0.02
+_FIRST_GLANCE_STRIDE = 50
 
 
 def require_figure(case: Case, figure: Figure) -> None:
@@ -62,8 +63,12 @@ def structure_concerns(case: Case, implant: Implant | None) -> Iterator[Concern]
 
             # Not those near the sources, which each step of a drag would have to make again.
             ras_mm = samples_of(structure.shape, np.zeros((1, 3)), _GLANCE_DENSITY).ras_mm
-            apart_mm = cdist(ras_mm, implant.centres_ras_mm).min()
-            if apart_mm > _FARTHEST_TARGET_MM:
+            for some_mm in ras_mm[::_FIRST_GLANCE_STRIDE], ras_mm:
+                if (
+                    apart_mm := cdist(some_mm, implant.centres_ras_mm).min()
+                ) <= _FARTHEST_TARGET_MM:
+                    break
+            else:
                 yield Concern("target_apart", (float(apart_mm),), "structure", structure.name)
 
 

@@ -69,8 +69,8 @@ def _lines_caption(session: Session, view: View) -> list[str]:
 
 def _with_spots(text: OverlayText, session: Session, surface: Surface) -> OverlayText:
     outcome = session.outcome
-    shown = ((spot, outcome.shown_at(surface, spot)) for spot in outcome.draft.spots)
-    places = {spot: tuple(at.tolist()) for spot, at in shown if at is not None}
+    shown = outcome.shown_ras_mm.get(surface, {})
+    places = {spot: shown[spot] for spot in outcome.draft.spots if spot in shown}
     labels = _labels(outcome, session.aids.spot, may_gather=not text.is_cut)
     callouts = (Callout(label, places[spot]) for spot, label in labels.items() if spot in places)
     return replace(text, callouts=(*text.callouts, *callouts), marks_ras_mm=tuple(places.values()))
@@ -86,7 +86,8 @@ def _in_3d(outcome: Outcome, current: Spot | None) -> OverlayText:
 
 def _labels(outcome: Outcome, current: Spot | None, may_gather: bool) -> dict[Spot, str]:
     """The first are the last to be left out. A channel's many optimization points share one."""
-    draft, labels, gy_by_point = outcome.draft, display.spot_labels(outcome), outcome.gy_by_point
+    draft, gy_by_point = outcome.draft, outcome.gy_by_point
+    labels = display.spot_labels(draft, gy_by_point)
     for channel in draft.case.channels if may_gather else ():
         spots = [Spot("point", point.id) for point in points_beside(draft.case, channel)]
         if len(spots) > _MOST_SINGLE_POINTS:

@@ -34,8 +34,7 @@ def draw_channels(nodes: CaseNodes, outcome: Outcome) -> None:
         ring_mm = _RING_RADIUS_MM * np.column_stack([np.cos(_TURN), np.sin(_TURN)]) @ axes
         lines = [projected(draft, surface, curve) for curve in outcome.curves_ras_mm.values()]
         lines += list(projected(draft, surface, implant.centres_ras_mm)[:, None] + ring_mm)
-        node.SetAndObservePolyData(vtk_data.polylines(lines))
-        nodes.note_drawn(role, source)
+        nodes.put_mesh(role, vtk_data.polylines(lines), source)
 
 
 def _style(node: Node) -> None:

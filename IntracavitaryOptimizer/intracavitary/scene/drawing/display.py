@@ -1,12 +1,13 @@
 """Makes the scene show an outcome, and nothing that is left from an earlier one."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from intracavitary.case import VIEWS
 from intracavitary.draft.marking import projected
-from intracavitary.draft.model import Spot
+from intracavitary.draft.model import Draft, Spot
 from intracavitary.draft.outcome import Outcome
 from intracavitary.errors import InputError
 from intracavitary.i18n import tr as _
@@ -46,13 +47,16 @@ def draw(
     """The outcome comes back with a problem where its isodoses cannot be drawn."""
     draw_implant(nodes, outcome)
     draw_channels(nodes, outcome)
-    show_backgrounds(nodes, outcome)
-    label_marks(nodes, {s: vtk_data.literal(label) for s, label in spot_labels(outcome).items()})
+    # In a drag the overlay has the doses, and a new label would make Slicer draw the list again.
+    labels = spot_labels(outcome.draft, {} if coarse else outcome.gy_by_point)
+    label_marks(nodes, {spot: vtk_data.literal(label) for spot, label in labels.items()})
     try:
         _draw_isodoses(nodes, outcome, comparison, coarse)
     except InputError as error:
         remove_isodoses(nodes)
-        return replace(outcome, problem=_("No isodoses are shown. {error}").format(error=error))
+        outcome = replace(outcome, problem=_("No isodoses are shown. {error}").format(error=error))
+    if not coarse:
+        views.unclip_3d(nodes.scene)
     return outcome
 
 
@@ -76,11 +80,10 @@ def clear_films(nodes: CaseNodes) -> None:
             views.set_background(nodes.scene, view, None, alone=True)
 
 
-def spot_labels(outcome: Outcome) -> dict[Spot, str]:
+def spot_labels(draft: Draft, gy_by_point: Mapping[Spot, float]) -> dict[Spot, str]:
     """A point's label gives its own dose. Source ends are too close together for labels."""
-    draft = outcome.draft
     labels = {s: _short(draft.title(s)) for s in draft.spots if s.kind in ("point", "guide")}
-    doses = {s: f"{labels[s]}  {gy:.1f} Gy" for s, gy in outcome.gy_by_point.items() if s in labels}
+    doses = {s: f"{labels[s]}  {gy:.1f} Gy" for s, gy in gy_by_point.items() if s in labels}
     return labels | doses
 
 
@@ -153,18 +156,21 @@ def _draw_isodoses(
         # The usual levels may follow from a histogram, which a drag cannot afford.
         settings = replace(draft.isodose, levels=tuple(level.value for level in held))
         draft = replace(draft, isodose=settings)
-    if plan:
+    has_film_lines = draft.mode == "films" and draft.isodose.show_lines
+    if plan and coarse and has_film_lines:
+        isodose_surfaces.blank_dose(nodes, keeps_legend=True)
+    elif plan:
         levels = isodose_levels(plan, draft.isodose)
         isodose_surfaces.draw_dose(nodes, plan, levels, coarse)
         cut_by_slices = draft.mode == "volume" and comparison is None
         isodose_surfaces.style_dose(nodes, levels, draft, cut_by_slices)
     elif coarse or outcome.is_pending:
-        isodose_surfaces.blank_dose(nodes)
+        isodose_surfaces.blank_dose(nodes, keeps_legend=False)
     else:
         remove_isodoses(nodes)
     if comparison:
         film_lines.draw_lines(nodes, draft, comparison.solid, comparison.dashed, coarse)
-    elif plan and draft.mode == "films" and draft.isodose.show_lines:
+    elif plan and has_film_lines:
         film_lines.draw_lines(nodes, draft, plan, None, coarse)
     else:
         film_lines.remove_lines(nodes)

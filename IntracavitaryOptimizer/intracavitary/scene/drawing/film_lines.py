@@ -42,8 +42,8 @@ def draw_lines(
             if not lines:
                 nodes.remove(role)
                 continue
-            _model(nodes, view).SetAndObservePolyData(_coloured(lines))
-            nodes.note_drawn(role, (source, coarse))
+            _model(nodes, view)
+            nodes.put_mesh(role, _coloured(lines), (source, coarse))
         display = _model(nodes, view).GetDisplayNode()
         use_colour_table(display, colour_table(nodes, levels))
         views.show_only_in(display, views.slice_node(nodes.scene, view))

@@ -79,8 +79,7 @@ def draw_guides(nodes: CaseNodes, draft: Draft, aids: Aids) -> None:
         node = nodes.ensure(role, "vtkMRMLModelNode", name, _style)
         views.show_only_in(node.GetDisplayNode(), views.slice_node(nodes.scene, view))
         if not nodes.is_drawn(role, source := [line.tobytes() for line in lines]):
-            node.SetAndObservePolyData(vtk_data.polylines(lines))
-            nodes.note_drawn(role, source)
+            nodes.put_mesh(role, vtk_data.polylines(lines), source)
 
 
 def partner_line(draft: Draft, spot: Spot, view: View, other: View) -> Array:

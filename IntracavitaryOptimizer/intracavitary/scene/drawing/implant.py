@@ -1,11 +1,9 @@
 """Draws the reconstructed implant."""
 
-import numpy as np
 import slicer
-from vtkmodules.vtkCommonDataModel import vtkPolyData
-from vtkmodules.vtkFiltersCore import vtkTriangleFilter, vtkTubeFilter
 
 from intracavitary.draft.outcome import Outcome
+from intracavitary.geometry.capsules import capsule_surface
 from intracavitary.i18n import tr as _
 from intracavitary.scene import views, vtk_data
 from intracavitary.scene.layout import SLICE_NAMES
@@ -46,40 +44,17 @@ def _draw_capsules(nodes: CaseNodes, outcome: Outcome) -> None:
     colour = DWELL_COLOUR if outcome.draft.case.afterloader else SOURCE_COLOUR
     if is_new_wish(node, "Color", colour):
         node.GetDisplayNode().SetColor(*colour)
-    source = outcome.implant.ends_ras_mm.tobytes(), outcome.draft.case.source_model
+    model, is_plain = outcome.draft.case.source_model, bool(outcome.draft.case.afterloader)
+    source = outcome.implant.ends_ras_mm.tobytes(), model, is_plain  # a dwell is 1 mm wide
     if not nodes.is_drawn("Sources", source):
-        node.SetAndObservePolyData(_capsules(outcome))
-        nodes.note_drawn("Sources", source)
-        views.unclip_3d(nodes.scene)
+        surface = capsule_surface(outcome.implant, model, is_plain)
+        nodes.put_mesh("Sources", vtk_data.surface(*surface), source)
 
 
 def _style_capsules(node: Node) -> None:
     node.SetSelectable(False)
     node.GetDisplayNode().SetAmbient(0.3)
     node.GetDisplayNode().SetSpecular(0.4)
-
-
-def _capsules(outcome: Outcome) -> vtkPolyData:
-    """Tubes of the model's own size, rounded at the ends so that neighbours can be told apart."""
-    implant, model = outcome.implant, outcome.draft.case.source_model
-    assert implant is not None
-    radius_mm = min(model.diameter_mm, model.physical_length_mm * 0.9) / 2
-    angles = np.radians([84, 60, 30, 0])
-    cap_mm = model.physical_length_mm / 2 - radius_mm * (1 - np.sin(angles))
-    steps_mm = np.concatenate([-cap_mm, cap_mm[::-1]])
-    radii_mm = radius_mm * np.cos(np.concatenate([angles, angles[::-1]]))
-    axes_mm = implant.centres_ras_mm[:, None] + steps_mm[:, None] * implant.directions[:, None]
-    axes = vtk_data.polylines(list(axes_mm))
-    vtk_data.set_point_scalars(axes, "Radius", np.tile(radii_mm, len(axes_mm)))
-    tubes = vtkTubeFilter()
-    tubes.SetInputData(axes)
-    tubes.SetVaryRadiusToVaryRadiusByAbsoluteScalar()
-    tubes.SetNumberOfSides(6 if outcome.draft.case.afterloader else 16)  # a dwell is 1 mm wide
-    tubes.CappingOn()
-    triangles = vtkTriangleFilter()  # a slice cuts them faster than strips
-    triangles.SetInputConnection(tubes.GetOutputPort())
-    triangles.Update()
-    return triangles.GetOutput()
 
 
 def _draw_points(nodes: CaseNodes, outcome: Outcome) -> None:

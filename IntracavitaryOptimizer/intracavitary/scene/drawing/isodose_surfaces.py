@@ -48,10 +48,7 @@ def draw_dose(nodes: CaseNodes, plan: Plan, levels: list[Level], coarse: bool) -
     if outdated:
         meshes = isodose_surfaces(field, list(outdated.values()), coarse)
         for (role, gy), mesh in zip(outdated.items(), meshes, strict=True):
-            nodes.get(role).SetAndObservePolyData(mesh)  # type: ignore[union-attr]
-            nodes.note_drawn(role, (field.key, gy, coarse))
-        if not coarse:
-            views.unclip_3d(nodes.scene)
+            nodes.put_mesh(role, mesh, (field.key, gy, coarse))
     if nodes.is_drawn("Dose", (field.key, levels[-1].gy)):
         return
     if coarse:
@@ -61,11 +58,11 @@ def draw_dose(nodes: CaseNodes, plan: Plan, levels: list[Level], coarse: bool) -
         nodes.note_drawn("Dose", (field.key, levels[-1].gy))
 
 
-def blank_dose(nodes: CaseNodes) -> None:
-    """For a drag or a search with no dose yet. Views and modules that use the nodes keep them."""
+def blank_dose(nodes: CaseNodes, keeps_legend: bool) -> None:
+    """For a drag or a search. Views and modules that use the nodes keep them."""
     for role in ("Dose", *(f"Isodose.{index}" for index in range(MAX_LEVELS))):
         _blank(nodes, role)
-    for model in surface_models(nodes):
+    for model in () if keeps_legend else surface_models(nodes):
         if legend := slicer.vtkSlicerColorLogic.GetColorLegendDisplayNode(model):
             legend.SetVisibility(False)
 
@@ -138,9 +135,9 @@ def _blank(nodes: CaseNodes, role: str) -> None:
     if (node := nodes.get(role)) and not nodes.is_drawn(role, None):
         if role == "Dose":
             node.SetAndObserveImageData(None)
+            nodes.note_drawn(role, None)
         else:
-            node.SetAndObservePolyData(vtkPolyData())
-        nodes.note_drawn(role, None)
+            nodes.put_mesh(role, vtkPolyData(), None)
 
 
 def _fill_volume(volume: Node, field: DoseField, lowest_gy: float, lowest: vtkPolyData) -> None:

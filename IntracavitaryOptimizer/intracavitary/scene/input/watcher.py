@@ -37,6 +37,7 @@ class SceneWatcher:
         that clears the scene. A moved mark or volume never waits.
         """
         self.is_dragging = False
+        self.has_other_news = True  # than a moved mark. The session clears it
         self._nodes, self._on_change = nodes, on_change
         self._is_paused = self._is_stopped = False
         self._draft: Draft | None = None  # the one on show
@@ -85,7 +86,7 @@ class SceneWatcher:
             if node.IsA("vtkMRMLTransformableNode"):
                 wanted[node, node.TransformModifiedEvent] = self._changing
         for node in filter(None, (marks_node(nodes, surface) for surface in SURFACES)):
-            wanted[node, node.PointModifiedEvent] = self._changed
+            wanted[node, node.PointModifiedEvent] = self._mark_moved
             wanted[node, node.PointPositionUndefinedEvent] = self._changed
             wanted[node, node.PointRemovedEvent] = self._changing
             wanted[node, node.PointStartInteractionEvent] = self._drag_started
@@ -112,12 +113,18 @@ class SceneWatcher:
     def _is_foreign(self) -> bool:
         return not (self._is_paused or self._nodes.scene.IsBatchProcessing())
 
+    def _mark_moved(self, *_: object) -> None:
+        if self._is_foreign():
+            self._on_change(False)
+
     def _changed(self, *_: object) -> None:
         if self._is_foreign():
+            self.has_other_news = True
             self._on_change(False)
 
     def _changing(self, *_: object) -> None:
         if self._is_foreign():
+            self.has_other_news = True
             self._on_change(True)
 
     @calldata_type(VTK_OBJECT)  # type: ignore[untyped-decorator]

@@ -6,11 +6,13 @@ The draft holds the marks. A list shows them and takes the user's drags, so losi
 import json
 import math
 from collections.abc import Mapping
+from functools import lru_cache
 
 import numpy as np
 import slicer
 
-from intracavitary.draft.marking import films_of, is_loaded, shown_at
+from intracavitary.case import Ras
+from intracavitary.draft.marking import all_shown_at, films_of, is_loaded
 from intracavitary.draft.model import SURFACES, Draft, Spot, Surface
 from intracavitary.draft.outcome import Outcome
 from intracavitary.i18n import tr as _
@@ -33,28 +35,29 @@ def marks_node(nodes: CaseNodes, surface: Surface) -> Node | None:
 def control_points(nodes: CaseNodes, surface: Surface) -> dict[Spot, int]:
     """Each spot's index in the list. They are tied by ID, which no user can type over."""
     node = marks_node(nodes, surface)
-    spots = json.loads(nodes.parameter(f"Ties.{surface}") or "{}")
+    spots = _spots_by_id(nodes.parameter(f"Ties.{surface}"))
     count = node.GetNumberOfControlPoints() if node else 0
     ids = (node.GetNthControlPointID(index) for index in range(count) if node)
-    return {Spot(*spots[id_]): index for index, id_ in enumerate(ids) if id_ in spots}
+    return {spots[id_]: index for index, id_ in enumerate(ids) if id_ in spots}
 
 
-def place_of(node: Node, index: int) -> Array | None:
+def place_of(node: Node, index: int) -> Ras | None:
     if node.GetNthControlPointPositionStatus(index) != node.PositionDefined:
         return None
-    return np.array(node.GetNthControlPointPosition(index))
+    r_mm, a_mm, s_mm = node.GetNthControlPointPosition(index)
+    return r_mm, a_mm, s_mm
 
 
 def moved_marks(nodes: CaseNodes, draft: Draft) -> dict[tuple[Surface, Spot], Array | None]:
     """Where the lists differ from the draft that they were written from. None is a cleared mark."""
-    moved = {}
+    moved: dict[tuple[Surface, Spot], Array | None] = {}
     for surface in _surfaces(draft):
-        node = marks_node(nodes, surface)
+        node, shown_mm = marks_node(nodes, surface), all_shown_at(draft, surface, draft.positions)
         for spot, index in control_points(nodes, surface).items():
             if spot in draft.positions and spot not in draft.constructed:
                 place_mm = place_of(node, index)
-                if _differ(place_mm, shown_at(draft, surface, draft.positions[spot])):
-                    moved[surface, spot] = place_mm
+                if _differ(place_mm, shown_mm.get(spot)):
+                    moved[surface, spot] = None if place_mm is None else np.array(place_mm)
     return moved
 
 
@@ -81,6 +84,11 @@ def spot_under_mouse(nodes: CaseNodes, surface: Surface) -> Spot | None:
     return next((spot for spot, at in control_points(nodes, surface).items() if at == active), None)
 
 
+@lru_cache(maxsize=len(SURFACES))
+def _spots_by_id(ties: str) -> dict[str, Spot]:
+    return {id_: Spot(*spot) for id_, spot in json.loads(ties or "{}").items()}
+
+
 def _surfaces(draft: Draft) -> list[Surface]:
     return [s for s in draft.surfaces if s == "volume" or is_loaded(films_of(draft)[s])]
 
@@ -102,13 +110,13 @@ def _write_list(nodes: CaseNodes, outcome: Outcome, surface: Surface) -> None:
             for spot, index in indices.items():
                 node.SetNthControlPointLocked(index, spot in draft.constructed)
         for spot, index in indices.items():
-            wanted_mm = outcome.shown_at(surface, spot)
+            wanted_mm = outcome.shown_ras_mm[surface].get(spot)
             if not _differ(place_of(node, index), wanted_mm):
                 continue
             if wanted_mm is None:
                 node.UnsetNthControlPointPosition(index)
             else:
-                node.SetNthControlPointPosition(index, *wanted_mm.tolist())
+                node.SetNthControlPointPosition(index, *wanted_mm)
 
 
 def _list_spots(
@@ -135,7 +143,7 @@ def _list_spots(
     return control_points(nodes, surface)
 
 
-def _differ(place_mm: Array | None, other_mm: Array | None) -> bool:
+def _differ(place_mm: Ras | None, other_mm: Ras | None) -> bool:
     if place_mm is None or other_mm is None:
         return place_mm is not other_mm
     return not math.dist(place_mm, other_mm) <= _SAME_PLACE_MM  # NaN differs from everything

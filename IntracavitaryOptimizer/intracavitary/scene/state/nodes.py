@@ -6,6 +6,8 @@ A node is the case's only while it is referred to, so a copy of one is the user'
 from collections.abc import Callable
 from typing import Any
 
+import slicer
+from vtkmodules.vtkCommonDataModel import vtkPolyData
 from vtkmodules.vtkCommonMath import vtkMatrix4x4
 
 from intracavitary.i18n import tr as _
@@ -39,7 +41,7 @@ def _shown_first(nodes: list[Node]) -> list[Node]:
 def _content(node: Node | None) -> object:
     """Differs once anything has changed what the node holds, as hardening a transform does."""
     if node and node.IsA("vtkMRMLModelNode"):
-        return node, node.GetMesh() and node.GetMesh().GetMTime()
+        return node, (mesh := node.GetMesh()) and mesh.GetMTime()
     if node and node.IsA("vtkMRMLTableNode"):
         return node, node.GetTable() and node.GetTable().GetMTime()
     if node and node.IsA("vtkMRMLVolumeNode"):
@@ -108,6 +110,14 @@ class CaseNodes:
 
     def note_drawn(self, role: str, source: object) -> None:
         self._drawn[role] = _content(self.get(role)), source
+
+    def put_mesh(self, role: str, mesh: vtkPolyData, source: object) -> None:
+        """Fills a model that is there."""
+        model = self.get(role)
+        assert model is not None
+        with slicer.util.NodeModify(model):  # or each slice would cut it twice
+            model.SetAndObservePolyData(mesh)
+        self.note_drawn(role, source)
 
     def last_drawn(self, role: str) -> Any:
         """The source that was noted; None where the node is gone."""
