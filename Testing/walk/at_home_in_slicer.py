@@ -1,4 +1,4 @@
-"""Checks what only desktop Slicer has: drops, Sample Data, the folder, Reload and the help."""
+"""Checks what only desktop Slicer has: drops, Sample Data, the folder, Reload, help and plots."""
 
 import os
 import sys
@@ -8,8 +8,10 @@ from pathlib import Path
 sys.path.insert(0, str(Path(__file__).parents[1]))
 sys.path.insert(0, str(Path(__file__).parent))
 
+import numpy as np
 import qt
 import slicer
+import vtk
 
 import rt_plan_files
 from intracavitary.example import EXAMPLE_CASE
@@ -144,6 +146,36 @@ def check_help():
     manual.close()
 
 
+def check_upright_titles():
+    """A plot has drawn its title, and VTK has since dropped that font."""
+
+    def size_px(font, text):
+        box = [0] * 4
+        vtk.vtkTextRenderer.GetInstance().GetBoundingBox(font, text, box, 72)
+        return box[1] - box[0], box[3] - box[2]
+
+    chart = slicer.mrmlScene.AddNewNodeByClass("vtkMRMLPlotChartNode")
+    series = slicer.mrmlScene.AddNewNodeByClass("vtkMRMLPlotSeriesNode")
+    table = slicer.mrmlScene.AddNewNodeByClass("vtkMRMLTableNode")
+    slicer.util.updateTableFromArray(table, np.eye(2), ["x", "y"])
+    series.SetAndObserveTableNodeID(table.GetID())
+    series.SetYColumnName("y")
+    chart.AddAndObservePlotSeriesNodeID(series.GetID())
+    chart.SetYAxisTitle("V")
+    view = bench().host.chart_view()
+    view.show(chart)
+    view.widget.show()
+    settle()
+    for count in range(40):
+        other = vtk.vtkTextProperty()
+        other.SetColor(count / 40, 0, 0)
+        size_px(other, "x")
+    upright = view.widget.chart().GetAxis(vtk.vtkAxis.LEFT).GetTitleProperties()
+    width_px, height_px = size_px(upright, "Dwell time")
+    view.widget.close()
+    assert height_px > 3 * width_px, (width_px, height_px)
+
+
 def picture(widget, name):
     if folder := os.environ.get("WALK_FOLDER"):
         widget.grab().save(f"{folder}/{name}.png")
@@ -157,6 +189,7 @@ def main():
         check_second_plan(Path(folder))
     check_sample_data()
     check_folder()
+    check_upright_titles()
     check_reload()
     check_help()
 

@@ -8,6 +8,7 @@ import ctk
 import qt
 import slicer
 
+from intracavitary.desktop.plot_fonts import pin_fonts
 from intracavitary.errors import InputError
 from intracavitary.i18n import tr as _
 from intracavitary.panel.host import ChartView, Host, Section, Viewport
@@ -92,6 +93,8 @@ class DesktopHost(Host):
         """Its view node is in no layout, and is not saved."""
         view, view_node = slicer.qMRMLPlotView(), None
         view.setMRMLScene(self.scene)
+        plot = view.chart()
+        view.scene().GetRenderer().AddObserver("StartEvent", lambda *_args: pin_fonts(plot))
 
         def show(chart: Node | None) -> None:
             nonlocal view_node
