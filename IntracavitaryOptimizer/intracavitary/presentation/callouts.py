@@ -12,6 +12,7 @@ Bounds = tuple[float, float, float, float]  # x_min, y_min, x_max, y_max
 
 _PITCH = 1.15  # in label heights
 _CLEARANCE = 0.4  # about a mark, likewise
+_NOTICE_PLACES = 5  # along a row
 
 
 def place_callouts(
@@ -81,6 +82,25 @@ def leader_ends(anchors_xy: Array, sizes_xy: Array, centres_xy: Array) -> Array:
     ends_xy = centres_xy.copy()
     ends_xy[:, 0] += np.sign(anchors_xy[:, 0] - centres_xy[:, 0]) * sizes_xy[:, 0] / 2
     return ends_xy
+
+
+def place_notice(size_xy: Array, bounds: Bounds, marks_xy: Array) -> tuple[Array, Bounds] | None:
+    """A line's lower left corner, and the bounds less its row, which no label or leader may enter.
+
+    It takes the first or the last row, wherever along it the fewest marks lie.
+    """
+    x_min, y_min, x_max, y_max = bounds
+    width, height = size_xy
+    if width > x_max - x_min or height > y_max - y_min:
+        return None
+    xs = np.linspace(x_min, x_max - width, _NOTICE_PLACES)
+    corners_xy = np.array([(x, y) for y in (y_min, y_max - height) for x in xs])
+    apart_xy = np.abs(corners_xy[:, None] + size_xy / 2 - marks_xy)
+    covered = np.all(apart_xy < size_xy / 2 + _CLEARANCE * height, axis=2).sum(axis=1)
+    best, row = int(covered.argmin()), _PITCH * height
+    if best < _NOTICE_PLACES:
+        return corners_xy[best], (x_min, y_min + row, x_max, y_max)
+    return corners_xy[best], (x_min, y_min, x_max, y_max - row)
 
 
 def _among(rows: Array, wanted: Array) -> Array:

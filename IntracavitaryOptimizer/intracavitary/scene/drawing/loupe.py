@@ -9,6 +9,7 @@ from vtkmodules.vtkRenderingCore import vtkActor2D, vtkImageMapper
 
 from intracavitary.scene import vtk_data
 from intracavitary.scene.drawing.guides import GUIDE_COLOUR
+from intracavitary.scene.drawing.layers import LOUPE_LAYER
 from intracavitary.scene.state.films import is_inverted, window_of
 from intracavitary.scene.state.marked_volume import grey_voxels, voxel_matrices
 from intracavitary.scene.state.nodes import Node
@@ -26,7 +27,7 @@ class Loupe:
         self._actor.SetMapper(vtkImageMapper())
         self._actor.GetMapper().SetColorWindow(255)
         self._actor.GetMapper().SetColorLevel(127.5)
-        self._actor.SetLayerNumber(3)
+        self._actor.SetLayerNumber(LOUPE_LAYER)
         self._actor.SetVisibility(False)
         renderer.AddViewProp(self._actor)
 
