@@ -38,6 +38,7 @@ set(MODULE_PYTHON_SCRIPTS
   intracavitary/desktop/host.py
   intracavitary/desktop/manual.py
   intracavitary/desktop/module.py
+  intracavitary/desktop/plot_fonts.py
   intracavitary/desktop/sample_data.py
   intracavitary/dosimetry/__init__.py
   intracavitary/dosimetry/along_away.py
@@ -288,6 +289,7 @@ set(MODULE_PYTHON_SCRIPTS
   intracavitary/presentation/report/histograms.py
   intracavitary/presentation/report/inputs.py
   intracavitary/presentation/report/markup.py
+  intracavitary/presentation/report/outlines.py
   intracavitary/presentation/report/page.py
   intracavitary/presentation/report/picture.py
   intracavitary/presentation/report/tables.py
@@ -320,11 +322,13 @@ set(MODULE_PYTHON_SCRIPTS
   intracavitary/scene/drawing/guides.py
   intracavitary/scene/drawing/implant.py
   intracavitary/scene/drawing/isodose_surfaces.py
+  intracavitary/scene/drawing/layers.py
   intracavitary/scene/drawing/loupe.py
   intracavitary/scene/drawing/overlay.py
   intracavitary/scene/drawing/plots.py
   intracavitary/scene/drawing/results.py
   intracavitary/scene/drawing/tables.py
+  intracavitary/scene/drawing/texts.py
   intracavitary/scene/input/__init__.py
   intracavitary/scene/input/itk_pixels.py
   intracavitary/scene/input/mouse.py

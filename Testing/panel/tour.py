@@ -6,6 +6,7 @@ It is a program of its own, since the language is fixed before the package is im
 import json
 import sys
 from types import SimpleNamespace
+from xml.etree import ElementTree
 
 from pseudo_language import data_of, pseudo, texts_in, untranslated
 
@@ -20,6 +21,8 @@ def tour(is_translated):
     from intracavitary.draft.codec import encode
     from intracavitary.panel.panel import Panel
     from intracavitary.panel.widgets.toolkit import qt
+    from intracavitary.planning.findings import Findings
+    from intracavitary.presentation.report import report_html
     from intracavitary.scene.drawing.captions import overlay_text
     from intracavitary.scene.session import session_of
     from intracavitary.standalone.application import application
@@ -44,6 +47,11 @@ def tour(is_translated):
             english |= untranslated(texts, data)
         if plan := user.session.outcome.loaded_plan:
             results[case] = plan.point_gy.tolist(), encode(user.session.draft)
+            html = report_html(Findings(plan))
+            body = ElementTree.fromstring(html[html.index("<body>") : html.index("</html>")])
+            english |= untranslated(body.itertext(), data) | (
+                {"en"} if 'lang="en"' in html else set()
+            )
     user.panel.close()
     return {"english": sorted(english), "results": results}
 

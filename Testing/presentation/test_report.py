@@ -1,5 +1,7 @@
 import base64
 import re
+import shutil
+import subprocess
 from dataclasses import replace
 from datetime import date
 from io import BytesIO
@@ -20,8 +22,11 @@ from intracavitary.case import (
     Source,
     StockRules,
 )
+from intracavitary.case.shapes import Contours, Voxels
+from intracavitary.case.structures import Structure
 from intracavitary.dosimetry.field import DoseField
 from intracavitary.example import EXAMPLE_CASE
+from intracavitary.example.organs import organ_example
 from intracavitary.geometry.orientation import pixel_to_film
 from intracavitary.planning.findings import Findings, examine
 from intracavitary.planning.uncertainty import Sampling
@@ -346,3 +351,88 @@ def test_a_long_table_keeps_its_broken_limit_on_the_first_page_and_loses_no_row(
     assert sorted(kept + rest) == sorted(point.name for point in points)
     assert f"{len(rest)} more on the next page." in text_of(of_class(page, "first-page")[0])
     assert "Not met: P59" in text_of(of_class(page, "headline alarm")[0])
+
+
+# A wedge on the patient's right, that widens forward. It runs from s = -11 to 21 mm.
+WEDGE_RA_MM = np.array([(5.0, -20.0), (35.0, 10.0), (5.0, 10.0)])
+WEDGE = Contours(np.c_[WEDGE_RA_MM, [s] * 3] for s in range(-10, 21, 2))
+WEDGE_VOXELS = Voxels(  # i runs to the left and j backward, as in a CT
+    np.tile(np.triu(np.ones((300, 300))), (16, 1, 1)),
+    [(-0.1, 0, 0, 34.95), (0, -0.1, 0, 9.95), (0, 0, 2, -10), (0, 0, 0, 1)],
+)
+THROUGH_WEDGE = IsodoseSettings(levels=(20.0,), ap_plane_a_mm=-5.0, lateral_plane_r_mm=27.0)
+
+
+@pytest.mark.parametrize("shape", [WEDGE, WEDGE_VOXELS], ids=["contours", "voxels"])
+@pytest.mark.parametrize("name", ["in_3d", "filmed"])
+def test_a_lopsided_structure_is_cut_on_its_own_side_and_to_scale(name, shape, request):
+    """A point in both planes ties the pictures to the patient."""
+    case, tie_mm = request.getfixturevalue(name), np.array([27.0, -5.0, 0.0])
+    case = replace(
+        case,
+        points=(*case.points, Point("Tie", "normal", tuple(tie_mm))),
+        structures=(Structure("Wedge", shape, (0.0, 1.0, 0.2)),),
+        dicom=DicomOrigin("1.2.3", "1.2.4"),
+    )
+    pictures = of_class(page_of(evaluate(case, [300] * 6), THROUGH_WEDGE), "picture")
+    for picture, across, span_mm in zip(pictures[:2], (0, 1), ((5, 20), (2, 10)), strict=True):
+        (outline,) = of_class(picture, "structure")
+        assert outline.get("stroke") == "#00ff33"
+        mm_per_unit = 20 / np.ptp(vertices(of_class(picture, "scale")[0])[:, 0])
+        mm = tie_mm[[across, 2]] - (vertices(outline) - marks_xy(picture)["Tie"]) * mm_per_unit
+        assert np.c_[mm.min(axis=0), mm.max(axis=0)] == pytest.approx(
+            np.array([span_mm, (-11, 21)]), abs=0.2
+        )
+
+
+def test_a_hole_in_a_structure_is_outlined_too(in_3d):
+    square_mm = np.array([(-1, -1), (1, -1), (1, 1), (-1, 1)])
+    loops = [np.insert(half * square_mm, 1, a, axis=1) for half in (20, 8) for a in (-6, -4)]
+    case = replace(in_3d, structures=(Structure("Wall", Contours(loops)),))
+    picture = of_class(page_of(optimize(case), THROUGH_WEDGE), "picture")[0]
+    assert of_class(picture, "structure")[0].get("d").count("M") == 2
+
+
+def test_the_key_names_the_structures_drawn_and_counts_the_others_even_with_no_solution(in_3d):
+    far = Contours(loop + np.array([0, 0, 300]) for loop in WEDGE.loops_ras_mm)
+    structures = (
+        Structure("<b>Wedge", WEDGE, (1.0, 0.0, 0.0)),
+        Structure("Far", far),
+        Structure("Empty", Contours()),
+        Structure("Body", WEDGE, role="body"),
+    )
+    limits = (*in_3d.constraints, Constraint("Bladder", "<=", 1.0))
+    plan = optimize(replace(in_3d, structures=structures, constraints=limits))
+    (pictures,) = of_class(page_of(plan, replace(THROUGH_WEDGE, unit="Gy/h")), "pictures")
+    (key,) = (key for key in of_class(pictures, "legend")[0] if of_class(key, "structure"))
+    assert (text_of(key), of_class(key, "structure")[0].get("stroke")) == ("<b>Wedge", "#ff0000")
+    assert "Structures in neither picture: 2." in text_of(pictures)
+    assert "coronal plane a = -5.0 mm" in text_of(pictures)
+
+
+def test_the_organ_example_keeps_every_organs_figure_on_the_first_page():
+    (first,) = of_class(page_of(optimize(organ_example()), IsodoseSettings()), "first-page")
+    figures = {row[0] for row in rows_under(first, "Targets and organs")}
+    assert {"HR-CTV D90", "Bladder D2cc", "Rectum D2cc", "Sigmoid D2cc"} <= figures
+
+
+@pytest.mark.skipif(not shutil.which("chromium"), reason="needs Chromium")
+@pytest.mark.parametrize("count", [1, 20])
+def test_the_first_page_with_its_key_prints_on_one_sheet_of_letter(in_3d, count, tmp_path):
+    structures = tuple(Structure(f"{'W' * 30} {n}", WEDGE) for n in range(count))
+    points = tuple(Point(f"P{n}", "normal", (30.0, n - 30.0, 0.0)) for n in range(60))
+    plan = evaluate(replace(in_3d, structures=structures, points=points, constraints=()), [300] * 6)
+    alone = (
+        "@page { size: letter } .first-page { break-after: auto } .first-page ~ * { display: none }"
+    )
+    html = report_html(Findings(plan), settings=replace(THROUGH_WEDGE, levels=None))
+    (tmp_path / "page.html").write_text(html.replace("</style>", f"{alone}</style>"), "utf-8")
+    flags = (
+        "--headless",
+        "--no-sandbox",
+        "--disable-background-networking",
+        "--user-data-dir=profile",
+    )
+    command = ["chromium", *flags, "--print-to-pdf=page.pdf", "page.html"]
+    subprocess.run(command, cwd=tmp_path, check=True, capture_output=True, timeout=120)
+    assert len(re.findall(rb"/Type /Page\b", (tmp_path / "page.pdf").read_bytes())) == 1

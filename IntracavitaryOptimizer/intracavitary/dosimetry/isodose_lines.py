@@ -54,12 +54,12 @@ def isodose_lines(
 
     levels = np.array(levels_gy, dtype=float)
     inside = gy[0] > levels[:, None, None]
-    ends, successors = _crossed_edges(inside)
+    ends, successors = crossed_edges(inside)
     level, nodes = np.divmod(ends, gy.size)
     k, j, i = np.unravel_index(nodes, gy.shape)
     ends_mm = np.stack([axes[0][i], axes[1][j], axes[2][k]], axis=-1)
     points_mm = crossings_ras_mm(sampler, ends_mm, gy.take(nodes), levels[level[0]])
-    for loop in _loops(successors):
+    for loop in loops_of(successors):
         lines[level[0, loop[0]]].append(points_mm[loop] @ beam.axes)
     return lines
 
@@ -72,7 +72,7 @@ def _graded_axis(low_mm: float, high_mm: float, centres_mm: Array, spacing_mm: f
     return np.interp(np.linspace(steps[0], steps[-1], int(steps[-1]) + 2), steps, even_mm)
 
 
-def _crossed_edges(inside: NDArray[np.bool_]) -> tuple[Indices, Indices]:
+def crossed_edges(inside: NDArray[np.bool_]) -> tuple[Indices, Indices]:
     """The edges from a node inside to one outside, and which of them follows each on its loop.
 
     Takes [level, row, column] with nothing inside on the border. Gives flat indices into it, as
@@ -99,7 +99,7 @@ def _crossed_edges(inside: NDArray[np.bool_]) -> tuple[Indices, Indices]:
     return np.array([inner, outer]), np.searchsorted(keys, next_keys)
 
 
-def _loops(successors: Indices) -> Iterator[list[int]]:
+def loops_of(successors: Indices) -> Iterator[list[int]]:
     unvisited = dict(enumerate(successors.tolist()))
     while unvisited:
         loop = list(unvisited.popitem())

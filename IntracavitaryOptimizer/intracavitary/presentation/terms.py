@@ -29,6 +29,7 @@ _TERMS = {
     "left": _("left"),
     "anterior": _("anterior"),
     "posterior": _("posterior"),
+    "outward": _("outward"),
     "by constraint": _("by constraint"),
     "by tissue": _("by tissue"),
     "widest margin": _("widest margin"),

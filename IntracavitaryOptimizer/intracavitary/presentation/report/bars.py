@@ -40,7 +40,7 @@ def _bars(of: ChannelBars, slot: float, longest: float) -> Iterator[Markup]:
         outline = f"M{middle - 0.35 * slot:.2f},{base:g}v{-height:.2f}h{0.7 * slot:.2f}V{base:g}z"
         yield tag("path", d=outline, class_="bar")
         if place % every == 0:
-            top = "off" if bar.seconds is None else f"{bar.seconds:.1f}"
+            top = _("off") if bar.seconds is None else f"{bar.seconds:.1f}"
             yield tag("text", top, x=middle, y=base - height - 2, text_anchor="middle")
             under = "" if bar.along_mm is None else f"{round(bar.along_mm, 1):g}"
             yield tag("text", under, x=middle, y=base + 2.5, text_anchor="middle")

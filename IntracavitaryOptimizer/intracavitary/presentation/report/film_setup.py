@@ -11,6 +11,7 @@ from intracavitary.geometry.projection import BeamPair
 from intracavitary.i18n import tr as _
 from intracavitary.presentation.film_pose import angles_in_words, couch_move_in_words
 from intracavitary.presentation.table import Table
+from intracavitary.presentation.terms import term
 
 
 def films_table(films: Films) -> Table:
@@ -65,12 +66,12 @@ def films_table(films: Films) -> Table:
                 letters_of=letters_of(beams.gap_direction),
             )
         )
-    return Table(_("Films"), ("", "AP", _("Lateral")), rows, tuple(notes))
+    return Table(_("Films"), ("", _("AP"), _("Lateral")), rows, tuple(notes))
 
 
 def _film_column(film: Film, magnification: float) -> list[str]:
     distances = [f"{mm:g}" if mm else "" for mm in (film.source_to_axis_mm, film.source_to_film_mm)]
-    column = [film.beam_from, *distances, f"{magnification:.3f}"]
+    column = [term(film.beam_from), *distances, f"{magnification:.3f}"]
     if not ((image := film.image) and image.pixel_mm):
         return [*column, "", "", ""]
     ray = (

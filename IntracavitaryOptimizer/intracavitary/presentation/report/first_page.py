@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from intracavitary.i18n import tr as _
+from intracavitary.presentation.report.figures import Figures
 from intracavitary.presentation.report.markup import Markup, tag
 from intracavitary.presentation.report.tables import (
     PAGE_WIDTH,
@@ -19,7 +20,6 @@ from intracavitary.presentation.terms import TOTAL
 
 # Letter is the shorter sheet. Less its margins, the notice and the title.
 _HEIGHT = 235.0
-_PICTURES_HEIGHT = 88.0
 _ANSWER_PADDING, _ANSWER_LINE, _NOTE_LINE = 8.0, 5.5, 3.7
 _ANSWER_WIDTH = 74.0  # in digits, of the headline's large letters
 _GAP = 3.0  # in digits
@@ -28,11 +28,11 @@ _WARNINGS_WEIGHT = 3.0
 
 
 def first_page_html(
-    summary: Summary, is_solved: bool, pictures: Markup | None, patient: str
+    summary: Summary, is_solved: bool, pictures: Figures | None, patient: str
 ) -> list[Markup]:
     """The page, and then whatever did not fit on it."""
     texts = filter(None, (summary.headline, summary.verdict))
-    room = _HEIGHT - _ANSWER_PADDING - _PICTURES_HEIGHT * bool(pictures)
+    room = _HEIGHT - _ANSWER_PADDING - (pictures.height_mm if pictures else 0.0)
     room -= _ANSWER_LINE * sum(line_count(text, _ANSWER_WIDTH) for text in texts)
     room -= _NOTE_LINE * line_count(summary.source_note, PAGE_WIDTH)
     room -= _ANSWER_LINE * line_count(patient, _ANSWER_WIDTH) * bool(patient)
@@ -41,7 +41,7 @@ def first_page_html(
     warnings, *tables = (kept for kept, __ in cuts)
     parts = [*[tag("h2", tag("bdi", patient))] * bool(patient), _answer_html(summary, is_solved)]
     parts += [section_html(warnings, "warnings")] * bool(warnings.notes)
-    parts += [*filter(None, [pictures]), *map(_line_html, _lines(tables))]
+    parts += [*([pictures.html] if pictures else []), *map(_line_html, _lines(tables))]
     rests = (
         table_html(rest, "warnings" if table is summary.warnings else "")
         for table, (__, rest) in zip(whole, cuts, strict=True)

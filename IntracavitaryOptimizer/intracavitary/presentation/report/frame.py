@@ -32,6 +32,11 @@ class Frame:
         matrix = np.linalg.inv(self.paper_to_film)
         return np.asarray(self.beam.project(ras_mm) @ matrix[:2, :2].T + matrix[:2, 2])
 
+    def in_plane(self, paper_xy: Array) -> Array:
+        """The places in the isodose lines' plane that fall there, in RAS."""
+        film_mm = paper_xy @ self.paper_to_film[:2, :2].T + self.paper_to_film[:2, 2]
+        return self.beam.back_project(film_mm, self.depth_mm)
+
 
 def frames(plan: Plan, settings: IsodoseSettings) -> dict[View, Frame]:
     """Both at one scale, around the sources and the points near them."""

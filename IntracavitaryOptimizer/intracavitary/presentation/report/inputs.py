@@ -23,6 +23,7 @@ from intracavitary.presentation.concerns import GUIDE_TITLES
 from intracavitary.presentation.report.film_setup import films_table
 from intracavitary.presentation.table import Table
 from intracavitary.presentation.tables.plan import bound_text
+from intracavitary.presentation.terms import term
 
 _RAS_NOTE = _("+r is the patient's right, +a anterior, +s toward the head.")
 _MARKS_NOTE = _(
@@ -76,10 +77,9 @@ def _settings(plan: Plan) -> Iterator[tuple[str, str]]:
     if plan.status == "evaluated":
         yield _("Objective"), _("none: the loading was given")
     else:
-        stand_in = _("{objective}, in place of {asked}").format(
-            objective=plan.objective, asked=case.objective
-        )
-        yield _("Objective"), plan.objective if plan.objective == case.objective else stand_in
+        used, asked = (term(each.replace("_", " ")) for each in (plan.objective, case.objective))
+        stand_in = _("{objective}, in place of {asked}").format(objective=used, asked=asked)
+        yield _("Objective"), used if used == asked else stand_in
     for rule in rules_of(case):
         yield _("Loading rule"), str(rule)
     if afterloader := case.afterloader:
@@ -135,7 +135,8 @@ def _limits(case: Case) -> Table:
         if limit.point:
             limits[limit.point].append(bound_text(limit))
     rows = tuple(
-        (p.name, _role(p), p.tissue, ", ".join(limits[p.name]) or "none") for p in case.points
+        (p.name, _role(p), term(p.tissue), ", ".join(limits[p.name]) or _("none"))
+        for p in case.points
     )
     return Table(
         _("Points and limits"), (_("Point"), _("Role"), _("Tissue"), _("Limits, Gy")), rows
@@ -145,13 +146,13 @@ def _limits(case: Case) -> Table:
 def _role(point: Point) -> str:
     if how := point.constructed:
         return _("{side} {point}, from the {guide}").format(
-            side=how.side, point=how.point, guide=GUIDE_TITLES[how.origin].lower()
+            side=term(how.side), point=how.point, guide=GUIDE_TITLES[how.origin].lower()
         )
     if beside := point.beside:
         return _("{away_mm:g} mm {toward} from {source}").format(
-            away_mm=beside.away_mm, toward=beside.toward, source=beside.source
+            away_mm=beside.away_mm, toward=term(beside.toward), source=beside.source
         )
-    return "" if point.role == "other" else str(point.role)
+    return "" if point.role == "other" else term(str(point.role))
 
 
 def _inventory(case: Case) -> Table:
@@ -218,7 +219,14 @@ def _points(case: Case, implant: Implant) -> Table:
 
 
 def _marks(case: Case, implant: Implant) -> Table:
-    names = [f"{source.name}, {end}" for source in case.sources for end in ("tip", "base")]
+    names = [
+        name
+        for source in case.sources
+        for name in (
+            _("{source}, tip").format(source=source.name),
+            _("{source}, base").format(source=source.name),
+        )
+    ]
     ends = [end for source in case.sources for end in source.ends or (None, None)]
     names += [
         _("{channel}, bead {number}").format(channel=c.name, number=n + 1)

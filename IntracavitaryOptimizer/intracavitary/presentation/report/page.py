@@ -10,7 +10,7 @@ from intracavitary.i18n import tr as _
 from intracavitary.planning.findings import Findings
 from intracavitary.presentation.isodose_levels import IsodoseSettings
 from intracavitary.presentation.report.bars import bars_html
-from intracavitary.presentation.report.figures import figures_html
+from intracavitary.presentation.report.figures import figures_of
 from intracavitary.presentation.report.film import FilmPixels
 from intracavitary.presentation.report.first_page import first_page_html
 from intracavitary.presentation.report.histograms import histograms_html
@@ -23,6 +23,9 @@ from intracavitary.presentation.table import Table
 from intracavitary.presentation.terms import RESEARCH_NOTICE
 
 _TITLE = _("Intracavitary Optimizer report")
+# Not Slicer's locale: where that language has no translation of ours, the words stay English.
+#: The code of the language that you translate into, such as fr or pt-BR.
+_LANGUAGE = _("en")
 _DEFAULT_SETTINGS = IsodoseSettings()
 _META = Markup(
     '<meta charset="utf-8"><meta name="viewport" content="width=device-width">'
@@ -44,7 +47,7 @@ def report_html(
     summary, pictures = summary_of(findings), None
     if plan.implant:
         stock = findings.stock.best if findings.stock and not findings.optimum else None
-        pictures = figures_html(plan, stock.plan if stock else None, settings, films or {})
+        pictures = figures_of(plan, stock.plan if stock else None, settings, films or {})
     dicom = plan.case.dicom if with_identifiers else None
     patient = ", ".join(filter(None, (dicom.patient_name, dicom.patient_id))) if dicom else ""
     parts = [tag("h1", _TITLE), *first_page_html(summary, plan.is_solved, pictures, patient)]
@@ -57,7 +60,7 @@ def report_html(
 
     style = Markup(Path(__file__).with_name("report.css").read_text(encoding="utf-8"))
     head = tag("head", _META, tag("title", _TITLE), tag("style", style))
-    return f"<!DOCTYPE html>\n{tag('html', head, tag('body', _sheet(parts)), lang='en')}\n"
+    return f"<!DOCTYPE html>\n{tag('html', head, tag('body', _sheet(parts)), lang=_LANGUAGE)}\n"
 
 
 def _sheet(parts: list[Markup]) -> Markup:

@@ -1,11 +1,11 @@
-"""One film with its isodose lines, sources and points, as SVG in mm on the paper."""
+"""One film with its structures, isodose lines, sources and points, as SVG in mm on the paper."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from intracavitary.case.structures import Colour
+from intracavitary.case.structures import Colour, Structure
 from intracavitary.geometry.orientation import letters_of
 from intracavitary.planning.plan import Plan
 from intracavitary.presentation.callouts import leader_ends, place_callouts
@@ -30,6 +30,12 @@ class Isodose:
     polylines_ras_mm: list[Array]
 
 
+@dataclass(frozen=True, eq=False)
+class Outline:
+    structure: Structure
+    loops_xy: list[Array]
+
+
 @dataclass(frozen=True)
 class _Label:
     name: str
@@ -41,6 +47,7 @@ def picture_svg(
     frame: Frame,
     film: FilmPixels | None,
     isodoses: Sequence[Isodose],
+    outlines: Sequence[Outline],
 ) -> tuple[Markup, int]:
     """The picture, and how many points it leaves unlabelled."""
     assert plan.implant is not None
@@ -48,6 +55,7 @@ def picture_svg(
     backdrop = [tag("rect", class_="plain", **square)]
     if film:
         backdrop.append(tag("image", href=cropped_jpeg_uri(film, frame), **square))
+    backdrop += (structure_path(each.structure, each.loops_xy) for each in outlines)
     lines = (
         _path(
             map(frame.on_paper, isodose.polylines_ras_mm),
@@ -82,6 +90,12 @@ def picture_svg(
 
 def css_colour(colour: Colour) -> str:
     return "#" + bytes(round(255 * part) for part in colour).hex()
+
+
+def structure_path(structure: Structure, loops_xy: Iterable[Array]) -> Markup:
+    """Tinted within, which tells it from an isodose line of the same colour."""
+    colour = css_colour(structure.colour)
+    return _path(loops_xy, class_="structure", stroke=colour, color=colour)
 
 
 def _path(polylines_xy: Iterable[Array], **attributes: str | float) -> Markup:
@@ -121,7 +135,7 @@ def _leader_ends(anchors_xy: Array) -> Array:
 
 def _label(label: _Label, leader_xy: Array) -> Markup:
     x, y = leader_xy[1]
-    name = _shortened(label.name, _LABEL_WIDTH_IN_DIGITS / _SMALLEST_LETTERS)
+    name = shortened(label.name, _LABEL_WIDTH_IN_DIGITS / _SMALLEST_LETTERS)
     size = _LABEL_WIDTH_IN_DIGITS / max(text_width(name), _LABEL_WIDTH_IN_DIGITS)
     text = tag(
         "text",
@@ -135,7 +149,7 @@ def _label(label: _Label, leader_xy: Array) -> Markup:
     return tag("g", edge, line, text, class_=label.css_class)
 
 
-def _shortened(name: str, width: float) -> str:
+def shortened(name: str, width: float) -> str:
     """Cut in the middle, since a name's side or number comes last."""
     short, kept = name, min(len(name) // 2, int(width))
     while text_width(short) > width and kept > 0:
