@@ -97,13 +97,14 @@ def test_a_drag_keeps_the_result_nodes_and_leaves_nothing_stale_in_them(planned,
     assert list(planned.outcome.gy_by_point.values()) == pytest.approx(plan.point_gy)
     assert not any("Gy" in label for label in labels(planned, "ap"))
     levels_gy = np.array([level.gy for level in isodose_levels(plan, planned.draft.isodose)])[::-1]
-    for view in ("ap", "lateral"):
-        lines, beam = planned.nodes.get(f"Lines.{view}").GetMesh(), planned.draft.beams[view]
-        depth_mm = beam.depth_of(plan.implant.middle_ras_mm)
-        in_plane_mm = beam.back_project(beam.project(vertices_of(lines)), depth_mm)
-        named_gy = levels_gy[vtk_to_numpy(lines.GetPointData().GetScalars()).astype(int)]
-        np.testing.assert_allclose(DoseField.of(plan).gy_at(in_plane_mm), named_gy, rtol=0.01)
+    lines, beam = planned.nodes.get("Lines.ap").GetMesh(), planned.draft.beams.ap
+    depth_mm = beam.depth_of(plan.implant.middle_ras_mm)
+    in_plane_mm = beam.back_project(beam.project(vertices_of(lines)), depth_mm)
+    named_gy = levels_gy[vtk_to_numpy(lines.GetPointData().GetScalars()).astype(int)]
+    np.testing.assert_allclose(DoseField.of(plan).gy_at(in_plane_mm), named_gy, rtol=0.01)
+    assert not planned.nodes.get("Lines.lateral").GetMesh().GetNumberOfPoints()
     let_go()
+    assert planned.nodes.get("Lines.lateral").GetMesh().GetNumberOfPoints()
     assert (rows(app.scene), stamps(app.scene).keys()) == (full, ids)
     assert all(model.GetMesh().GetNumberOfPoints() for model in surface_models(planned.nodes))
     doses = planned.nodes.get("DosesAtPoints").GetTable().GetColumnByName("Dose")

@@ -114,9 +114,11 @@ def _with_only(case: Case, points: tuple[Point, ...]) -> Case:
     """Unfinished guides go too, as does an unfinished landmark."""
     gone = {point.name for point in case.points} - {point.name for point in points}
     films = case.films
+    if films and films.landmark and not is_placed(films.landmark):
+        films = replace(films, landmark=None)
     return replace(
         _without_points(case, gone),
         os=case.os if is_placed(case.os) else None,
         ovoid_top=case.ovoid_top if is_placed(case.ovoid_top) else None,
-        films=replace(films, landmark=None) if films and not is_placed(films.landmark) else films,
+        films=films,
     )

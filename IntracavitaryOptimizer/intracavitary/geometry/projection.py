@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
-from functools import cached_property, lru_cache
+from functools import cached_property
+from typing import ClassVar
 
 import numpy as np
 
@@ -114,20 +115,29 @@ class BeamPair:
     lateral: Beam
     landmark_shift_mm: float = 0.0  # of the lateral beam, along `gap_direction`
 
+    _latest: ClassVar[tuple[Films, BeamPair] | None] = None
+
     @classmethod
     def of(cls, films: Films | None) -> BeamPair:
         """With no films, parallel beams from the front and the side."""
         if films is None:
-            return _kept(cls(Beam.of(Film("anterior")), Beam.of(Film("left"))))
+            return _PARALLEL_BEAMS
+        latest = cls._latest  # a plan and its drawing ask many times over
+        if latest is None or latest[0] is not films:
+            cls._latest = latest = films, cls._aligned(films)
+        return latest[1]
+
+    @classmethod
+    def _aligned(cls, films: Films) -> BeamPair:
         # A patient who moves one way leaves the isocentre the other way.
         lateral = Beam.of(films.lateral).moved(-couch_move_ras_mm(films))
-        beams = _kept(cls(Beam.of(films.ap), lateral))
+        beams = cls(Beam.of(films.ap), lateral)
         can_align = films.have_scales and beams.degrees_apart >= LEAST_DEGREES_APART
         if not (can_align and films.landmark and is_placed(films.landmark)):
             return beams
         __, gap_mm = beams.triangulate(*(film_mm(films.landmark, films[v], v) for v in VIEWS))
         # Moving the whole beam, not just its film, keeps the divergence about its own ray.
-        return _kept(cls(beams.ap, lateral.moved(gap_mm * beams.gap_direction), float(gap_mm)))
+        return cls(beams.ap, lateral.moved(gap_mm * beams.gap_direction), float(gap_mm))
 
     def __getitem__(self, view: View) -> Beam:
         return self.ap if view == "ap" else self.lateral
@@ -167,10 +177,7 @@ class BeamPair:
         return (by_ap + by_lateral) / 2, (by_ap - by_lateral) @ self.gap_direction
 
 
-@lru_cache(maxsize=16)
-def _kept(beams: BeamPair) -> BeamPair:
-    """An equal pair from before, which has its axes worked out already."""
-    return beams
+_PARALLEL_BEAMS = BeamPair(Beam.of(Film("anterior")), Beam.of(Film("left")))
 
 
 def require_usable(films: Films) -> None:

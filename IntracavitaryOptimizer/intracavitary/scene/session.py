@@ -301,7 +301,7 @@ class Session:
                 self._keep(draft)
 
     def _draw(self, outcome: Outcome) -> Outcome:
-        outcome = display.draw(self.nodes, outcome, self.comparison, self.is_coarse)
+        outcome = display.draw(self.nodes, outcome, self.comparison, self._watcher.dragged)
         draw_guides(self.nodes, outcome.draft, self.aids)
         if self.is_coarse or outcome.is_pending:
             blank_results(self.nodes)

@@ -7,7 +7,7 @@ import numpy as np
 
 from intracavitary.case import VIEWS
 from intracavitary.draft.marking import projected
-from intracavitary.draft.model import Draft, Spot
+from intracavitary.draft.model import Draft, Spot, Surface
 from intracavitary.draft.outcome import Outcome
 from intracavitary.errors import InputError
 from intracavitary.i18n import tr as _
@@ -42,20 +42,20 @@ class Comparison:
 
 
 def draw(
-    nodes: CaseNodes, outcome: Outcome, comparison: Comparison | None, coarse: bool
+    nodes: CaseNodes, outcome: Outcome, comparison: Comparison | None, dragged: Surface | None
 ) -> Outcome:
     """The outcome comes back with a problem where its isodoses cannot be drawn."""
     draw_implant(nodes, outcome)
     draw_channels(nodes, outcome)
     # In a drag the overlay has the doses, and a new label would make Slicer draw the list again.
-    labels = spot_labels(outcome.draft, {} if coarse else outcome.gy_by_point)
+    labels = spot_labels(outcome.draft, {} if dragged else outcome.gy_by_point)
     label_marks(nodes, {spot: vtk_data.literal(label) for spot, label in labels.items()})
     try:
-        _draw_isodoses(nodes, outcome, comparison, coarse)
+        _draw_isodoses(nodes, outcome, comparison, dragged)
     except InputError as error:
         remove_isodoses(nodes)
         outcome = replace(outcome, problem=_("No isodoses are shown. {error}").format(error=error))
-    if not coarse:
+    if not dragged:
         views.unclip_3d(nodes.scene)
     return outcome
 
@@ -147,9 +147,9 @@ def _short(name: str) -> str:
 
 
 def _draw_isodoses(
-    nodes: CaseNodes, outcome: Outcome, comparison: Comparison | None, coarse: bool
+    nodes: CaseNodes, outcome: Outcome, comparison: Comparison | None, dragged: Surface | None
 ) -> None:
-    draft, plan = outcome.draft, outcome.loaded_plan
+    draft, plan, coarse = outcome.draft, outcome.loaded_plan, dragged is not None
     if plan and not (plan.implant and plan.total_mg_h):
         plan = None
     if plan and coarse and (held := nodes.last_drawn("Colours")):
@@ -169,8 +169,8 @@ def _draw_isodoses(
     else:
         remove_isodoses(nodes)
     if comparison:
-        film_lines.draw_lines(nodes, draft, comparison.solid, comparison.dashed, coarse)
+        film_lines.draw_lines(nodes, draft, comparison.solid, comparison.dashed, dragged)
     elif plan and has_film_lines:
-        film_lines.draw_lines(nodes, draft, plan, None, coarse)
+        film_lines.draw_lines(nodes, draft, plan, None, dragged)
     else:
         film_lines.remove_lines(nodes)

@@ -9,7 +9,7 @@ from intracavitary.case import VIEW_TITLES, VIEWS, View
 from intracavitary.dosimetry.field import DoseField
 from intracavitary.dosimetry.isodose_lines import isodose_lines
 from intracavitary.draft.marking import projected
-from intracavitary.draft.model import Draft
+from intracavitary.draft.model import Draft, Surface
 from intracavitary.geometry.projection import BeamPair
 from intracavitary.i18n import tr as _
 from intracavitary.planning.plan import Plan
@@ -25,15 +25,21 @@ _MOST_LEVELS_IN_A_DRAG = 4  # of more, every other one is drawn
 
 
 def draw_lines(
-    nodes: CaseNodes, draft: Draft, solid: Plan, dashed: Plan | None, coarse: bool
+    nodes: CaseNodes, draft: Draft, solid: Plan, dashed: Plan | None, dragged: Surface | None
 ) -> None:
-    """Both plans are drawn at the solid one's levels and in its plane."""
-    levels = isodose_levels(solid, draft.isodose)
+    """Both plans are drawn at the solid one's levels and in its plane.
+
+    A drag that changes the dose has coarse lines, and none on the other film.
+    """
+    levels, coarse = isodose_levels(solid, draft.isodose), dragged is not None
     same_levels = replace(draft.isodose, levels=tuple(level.value for level in levels))
     for view in VIEWS:
         role, depth_mm = f"Lines.{view}", plane_depth_mm(solid, draft.isodose, view)
         source = DoseField.of(solid).key, dashed, levels, depth_mm, draft.mode, draft.beams
         if not any(nodes.is_drawn(role, (source, detail)) for detail in {False, coarse}):
+            if dragged in VIEWS and dragged != view:
+                nodes.blank(role)
+                continue
             lines = _lines(draft, view, depth_mm, solid, levels, coarse)
             if dashed:
                 its_levels = isodose_levels(dashed, same_levels)

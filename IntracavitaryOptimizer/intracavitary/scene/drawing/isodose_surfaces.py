@@ -41,7 +41,7 @@ def draw_dose(nodes: CaseNodes, plan: Plan, levels: list[Level], coarse: bool) -
         if any(nodes.is_drawn(role, (field.key, level.gy, detail)) for detail in {False, coarse}):
             continue
         if coarse and level is not middle[(len(middle) - 1) // 2]:
-            _blank(nodes, role)
+            nodes.blank(role)
         else:
             outdated[role] = level.gy
     _remove_surfaces(nodes, first=len(levels))
@@ -52,16 +52,16 @@ def draw_dose(nodes: CaseNodes, plan: Plan, levels: list[Level], coarse: bool) -
     if nodes.is_drawn("Dose", (field.key, levels[-1].gy)):
         return
     if coarse:
-        _blank(nodes, "Dose")
+        nodes.blank("Dose")
     else:
         _fill_volume(volume, field, levels[-1].gy, surface_models(nodes)[-1].GetMesh())
         nodes.note_drawn("Dose", (field.key, levels[-1].gy))
 
 
 def blank_dose(nodes: CaseNodes, keeps_legend: bool) -> None:
-    """For a drag or a search. Views and modules that use the nodes keep them."""
+    """For a drag or a search."""
     for role in ("Dose", *(f"Isodose.{index}" for index in range(MAX_LEVELS))):
-        _blank(nodes, role)
+        nodes.blank(role)
     for model in () if keeps_legend else surface_models(nodes):
         if legend := slicer.vtkSlicerColorLogic.GetColorLegendDisplayNode(model):
             legend.SetVisibility(False)
@@ -129,15 +129,6 @@ def use_colour_table(display: Node, table: Node) -> None:
         display.SetScalarRangeFlag(display.UseManualScalarRange)
     if display.GetScalarRange() != (0, table.GetNumberOfColors()):
         display.SetScalarRange(0, table.GetNumberOfColors())
-
-
-def _blank(nodes: CaseNodes, role: str) -> None:
-    if (node := nodes.get(role)) and not nodes.is_drawn(role, None):
-        if role == "Dose":
-            node.SetAndObserveImageData(None)
-            nodes.note_drawn(role, None)
-        else:
-            nodes.put_mesh(role, vtkPolyData(), None)
 
 
 def _fill_volume(volume: Node, field: DoseField, lowest_gy: float, lowest: vtkPolyData) -> None:

@@ -9,7 +9,7 @@ from vtkmodules.util.misc import calldata_type
 from vtkmodules.vtkCommonCore import VTK_OBJECT, vtkCommand
 
 from intracavitary.case import VIEWS
-from intracavitary.draft.model import SURFACES, Draft
+from intracavitary.draft.model import SURFACES, Draft, Surface
 from intracavitary.scene import views
 from intracavitary.scene.layout import ROLE_ATTRIBUTE
 from intracavitary.scene.state.films import film_volume
@@ -36,12 +36,16 @@ class SceneWatcher:
         To write to a node in the middle of some changes would crash Slicer, or defeat a script
         that clears the scene. A moved mark or volume never waits.
         """
-        self.is_dragging = False
+        self.dragged: Surface | None = None  # where the user holds a mark
         self.has_other_news = True  # than a moved mark. The session clears it
         self._nodes, self._on_change = nodes, on_change
         self._is_paused = self._is_stopped = False
         self._draft: Draft | None = None  # the one on show
         self._tags: dict[tuple[Any, int], int] = {}
+
+    @property
+    def is_dragging(self) -> bool:
+        return self.dragged is not None
 
     @contextmanager
     def paused(self) -> Iterator[None]:
@@ -67,7 +71,7 @@ class SceneWatcher:
         for key in self._tags.keys() - wanted.keys():
             key[0].RemoveObserver(self._tags.pop(key))
             if key[1] == slicer.vtkMRMLMarkupsNode.PointEndInteractionEvent:
-                self.is_dragging = False  # its end would never be heard of
+                self.dragged = None  # its end would never be heard of
         for key in wanted.keys() - self._tags.keys():
             self._tags[key] = key[0].AddObserver(key[1], wanted[key], _AFTER_SLICER)
 
@@ -140,9 +144,9 @@ class SceneWatcher:
                 for view in VIEWS:
                     views.hold_on_film(self._nodes.scene, self._draft, view)
 
-    def _drag_started(self, *_: object) -> None:
-        self.is_dragging = True
+    def _drag_started(self, marks: Node, _event: str) -> None:
+        self.dragged = next((s for s in SURFACES if marks_node(self._nodes, s) == marks), None)
 
     def _drag_ended(self, *_: object) -> None:
-        self.is_dragging = False
+        self.dragged = None
         self._changed()

@@ -119,6 +119,16 @@ class CaseNodes:
             model.SetAndObservePolyData(mesh)
         self.note_drawn(role, source)
 
+    def blank(self, role: str) -> None:
+        """Empties a model or a volume. It stays for the views and modules that use it."""
+        if (node := self.get(role)) is None or self.is_drawn(role, None):
+            return
+        if node.IsA("vtkMRMLVolumeNode"):
+            node.SetAndObserveImageData(None)
+            self.note_drawn(role, None)
+        else:
+            self.put_mesh(role, vtkPolyData(), None)
+
     def last_drawn(self, role: str) -> Any:
         """The source that was noted; None where the node is gone."""
         return self._drawn[role][1] if role in self._drawn and self.get(role) else None
