@@ -30,7 +30,7 @@ class IntracavitaryOptimizer(ScriptedLoadableModule):
         parent.title = MODULE_TITLE
         parent.categories = [slicer.app.translate("qSlicerAbstractCoreModule", "Radiotherapy")]
         parent.dependencies = ["Markups", "Models", "Volumes", "Colors"]
-        parent.contributors = ["The Intracavitary Optimizer contributors"]
+        parent.contributors = [_("The Intracavitary Optimizer contributors")]
         parent.helpText = _(
             "<b>{notice}</b> Mark a tandem, two ovoids and the reference points on an AP "
             "and a lateral radiograph, set dose limits, and get the best loading with its "

@@ -25,7 +25,11 @@ def data_of(case):
     """Names, and what the case file or a DICOM header spells."""
     items = (*case.sources, *case.points, *case.structures, *case.channels)
     tags = ("ImagePlanePixelSpacing", "RTImageSID", "RadiationMachineSAD")
-    return {*(item.name for item in items), case.source_model.description, case.objective, *tags}
+    return {*(item.name for item in items), source_name(case.source_model), case.objective, *tags}
+
+
+def source_name(model):
+    return model.description.partition(":")[0]
 
 
 def texts_in(panel, qt):

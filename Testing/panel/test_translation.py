@@ -69,6 +69,16 @@ def test_no_bare_sentence_is_given_to_a_control_a_table_or_an_error(sources):
     assert not found
 
 
+def test_all_that_slicer_says_of_the_module_is_translated(sources):
+    said = {
+        node.targets[0].attr: list(bare_texts(node.value))
+        for node in ast.walk(sources[MODULE / "IntracavitaryOptimizer.py"])
+        if isinstance(node, ast.Assign) and isinstance(node.targets[0], ast.Attribute)
+    }
+    for name in ("title", "contributors", "helpText", "acknowledgementText"):
+        assert not said[name], name
+
+
 def test_no_key_is_translated(sources):
     found = [
         f"{path.name}:{call.lineno}"

@@ -8,7 +8,20 @@ import sys
 from types import SimpleNamespace
 from xml.etree import ElementTree
 
-from pseudo_language import data_of, pseudo, texts_in, untranslated
+from pseudo_language import data_of, pseudo, source_name, texts_in, untranslated
+
+
+def source_models():
+    """Between them they have every sentence of a description."""
+    import tg43_files
+    from formats.test_along_away_table import read, table_rows
+    from intracavitary.case import SourceFile
+    from intracavitary.dosimetry.built_in import BUILT_IN
+    from intracavitary.formats.sources.source_data import source_model_of
+
+    texts = tg43_files.csv_text("I-125"), tg43_files.csv_text(None, angles_deg=(2, 90))
+    files = (SourceFile("source.csv", text.encode()) for text in texts)
+    return [*map(source_model_of, (*BUILT_IN, *files)), read(table_rows())]
 
 
 def tour(is_translated):
@@ -18,6 +31,9 @@ def tour(is_translated):
         )
     from Testing.panel.conftest import User, ViewlessHost
 
+    from intracavitary.case.nuclides import nuclide_in
+    from intracavitary.desktop.module import MODULE_TITLE
+    from intracavitary.dosimetry.built_in import name_of
     from intracavitary.draft.codec import encode
     from intracavitary.panel.panel import Panel
     from intracavitary.panel.widgets.toolkit import qt
@@ -53,6 +69,10 @@ def tour(is_translated):
                 {"en"} if 'lang="en"' in html else set()
             )
     user.panel.close()
+    models = source_models()
+    texts = [MODULE_TITLE, *(model.description for model in models)]
+    english |= untranslated(texts, {"tube.csv", *map(source_name, models)})
+    results["sources"] = [(source_name(m), name_of(m), nuclide_in(m.description)) for m in models]
     return {"english": sorted(english), "results": results}
 
 

@@ -14,7 +14,7 @@ class SourceModel(Protocol):
 
     @property
     def description(self) -> str:
-        """What the source is and where its figures come from, for people."""
+        """Its name, which is never translated, a colon, and where its figures come from."""
 
     @property
     def isotope(self) -> str | None:

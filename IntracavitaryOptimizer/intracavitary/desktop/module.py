@@ -7,7 +7,9 @@ from contextlib import contextmanager
 
 import slicer
 
-MODULE_NAME, MODULE_TITLE = "IntracavitaryOptimizer", "Intracavitary Optimizer"
+from intracavitary.i18n import tr as _
+
+MODULE_NAME, MODULE_TITLE = "IntracavitaryOptimizer", _("Intracavitary Optimizer")
 
 
 def open_in_panel(opener: Callable[..., object], what: object) -> None:

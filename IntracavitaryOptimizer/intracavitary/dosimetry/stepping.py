@@ -12,6 +12,7 @@ import numpy as np
 from intracavitary.dosimetry.along_away import AlongAwayTable
 from intracavitary.dosimetry.sievert import Capsule
 from intracavitary.dosimetry.tube import TABLE_STEPS_MM
+from intracavitary.i18n import tr as _
 
 IR192 = "generic-ir192"
 CO60 = "generic-co60"
@@ -53,9 +54,8 @@ def generic_co60() -> AlongAwayTable:
 
 
 def _table(name: str, capsule: Capsule) -> AlongAwayTable:
-    return capsule.table(
-        f"{name}: a generic {capsule.isotope} stepping source, {capsule.active_length_mm:g} mm "
-        "active. Its table is computed by a Sievert integral; it is no maker's model, and not "
-        "consensus data.",
-        _STEPS_MM,
-    )
+    words = _(
+        "a generic {isotope} stepping source, {active_mm:g} mm active. Its table is computed by a "
+        "Sievert integral; it is no maker's model, and not consensus data."
+    ).format(isotope=capsule.isotope, active_mm=capsule.active_length_mm)
+    return capsule.table(f"{name}: {words}", _STEPS_MM)

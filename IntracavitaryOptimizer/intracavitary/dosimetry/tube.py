@@ -6,6 +6,7 @@ import numpy as np
 
 from intracavitary.dosimetry.along_away import AlongAwayTable
 from intracavitary.dosimetry.sievert import Capsule
+from intracavitary.i18n import tr as _
 from intracavitary.units import Array
 
 TUBE = "cs137-tube"
@@ -37,9 +38,8 @@ TABLE_STEPS_MM: Array = np.concatenate(
 
 @cache
 def cs137_tube() -> AlongAwayTable:
-    return CAPSULE.table(
-        f"{TUBE}: a {CAPSULE.physical_length_mm:g} mm Cs-137 tube, "
-        f"{CAPSULE.active_length_mm:g} mm active. "
-        "Its table is computed by a Sievert integral; it is not measured or published data.",
-        TABLE_STEPS_MM,
-    )
+    words = _(
+        "a {physical_mm:g} mm Cs-137 tube, {active_mm:g} mm active. Its table is computed by a "
+        "Sievert integral; it is not measured or published data."
+    ).format(physical_mm=CAPSULE.physical_length_mm, active_mm=CAPSULE.active_length_mm)
+    return CAPSULE.table(f"{TUBE}: {words}", TABLE_STEPS_MM)

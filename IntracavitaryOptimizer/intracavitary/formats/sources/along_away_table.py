@@ -59,12 +59,17 @@ def read_along_away(file: SourceFile) -> AlongAwayTable:
     _check_doses(grid, depth_mm < -_ROUNDING_MM, heading.active_length_mm)
     is_known = (depth_mm < _ROUNDING_MM) & (grid.cgy_per_mg_h > 0)
     rows, columns = np.argsort(grid.along_mm[:, 0]), np.argsort(grid.away_mm[0])
+    words = _(
+        "an along/away table read from {file}, {active_mm:g} mm active, in a capsule taken as "
+        "{physical_mm:g} by {diameter_mm:g} mm."
+    ).format(
+        file=file.name,
+        active_mm=heading.active_length_mm,
+        physical_mm=heading.physical_length_mm,
+        diameter_mm=heading.diameter_mm,
+    )
     return AlongAwayTable(
-        description=(
-            f"{heading.name or file.name}: an along/away table read from {file.name}, "
-            f"{heading.active_length_mm:g} mm active, in a capsule taken as "
-            f"{heading.physical_length_mm:g} by {heading.diameter_mm:g} mm."
-        ),
+        description=f"{heading.name or file.name}: {words}",
         isotope=heading.isotope,
         active_length_mm=heading.active_length_mm,
         physical_length_mm=heading.physical_length_mm,

@@ -63,11 +63,16 @@ def _source(file_name: str, sheets: list[Sheet]) -> Tg43Source:
     title = next(filter(None, (_words(sheet, "name|tg43consensus") for sheet in sheets)), "")
     nuclide = _agreed(sheets, _("isotope"), _stated_nuclide) or nuclide_in(title)
     remarks = [
-        f"{title or file_name}: TG-43 line source of {nuclide or 'an unnamed isotope'}, "
-        f"{active_mm:g} mm active, dose-rate constant {constant:.5g} cGy/(h·U).",
-        "F ends at 90° and is mirrored." if anisotropy.is_mirrored else "",
+        f"{title or file_name}:",
+        _(
+            "TG-43 line source of {nuclide}, {active_mm:g} mm active, dose-rate constant "
+            "{constant:.5g} cGy/(h·U)."
+        ).format(
+            nuclide=nuclide or _("an unnamed isotope"), active_mm=active_mm, constant=constant
+        ),
+        _("F ends at 90° and is mirrored.") if anisotropy.is_mirrored else "",
         _remark_on_axis(anisotropy),
-        "" if physical_mm and diameter_mm else "The capsule's size is assumed.",
+        "" if physical_mm and diameter_mm else _("The capsule's size is assumed."),
     ]
     return Tg43Source(
         description=" ".join(filter(None, remarks)),
@@ -102,7 +107,9 @@ def _remark_on_axis(anisotropy: Anisotropy) -> str:
     first_deg, last_deg = anisotropy.angles_deg[[0, -1]]
     if first_deg == 0 and (last_deg == 180 or anisotropy.is_mirrored):
         return ""
-    return f"F runs from {first_deg:g}° to {last_deg:g}°, and is held level toward the axis."
+    return _("F runs from {first:g}° to {last:g}°, and is held level toward the axis.").format(
+        first=first_deg, last=last_deg
+    )
 
 
 def _stated_nuclide(sheet: Sheet) -> str | None:
