@@ -75,4 +75,4 @@ def test_an_imported_loading_is_not_called_typed_until_it_is_changed(user):
     user.type_in_cell("plan.loading", 0, 1, "3")
     user.session.keep_attempt()
     user.panel.go_to("attempts")
-    assert [user.column("attempts.table", n)[0] for n in (1, 2)] == ["imported", "typed"]
+    assert [user.column("attempts.table", n)[0] for n in (1, 2)] == ["imported", "given"]

@@ -52,7 +52,7 @@ class UncertaintyPage(Step):
         self._adopt = ui.button(
             "adopt",
             _("Use the robust loading"),
-            _("Make it the typed loading, with isodoses."),
+            _("Make it the plan, with isodoses."),
             self._use,
         )
         self._robust_tables = TableList(ui, "robust_table", _("Judged on fresh samples."))

@@ -18,7 +18,7 @@ _RESULTS = {
     "optimal": _("optimal"),
     "unbounded": _("unbounded"),
     "infeasible": _("no solution"),
-    "evaluated": _("typed"),
+    "evaluated": _("given"),
     "not_found": _("none found"),
 }
 
