@@ -7,6 +7,8 @@ import pytest
 from intracavitary.case import VIEWS
 from intracavitary.case.loading import with_mg_h
 from intracavitary.draft.images import with_film
+from intracavitary.draft.model import bead_of
+from intracavitary.draft.rules import with_source_rule
 from intracavitary.example import ring
 
 
@@ -36,6 +38,42 @@ def test_a_layout_that_loses_time_is_asked_about(traced):
     traced.type_in("channels.length", "40")
     assert traced.host.asked == ["That layout loses 20.0 s of dwell time. Go on?"]
     assert (traced.session.draft, traced.find("channels.length").text()) == (before, "")
+
+
+@pytest.mark.parametrize(
+    ("entry", "text", "asked"),
+    [
+        ("step", "10", ["That layout loses the rules of 2 of the dwells. Go on?"]),
+        ("step", "2.5", []),
+        ("offset", "1", []),
+    ],
+)
+def test_a_layout_that_loses_a_dwells_rules_is_asked_about(traced, entry, text, asked):
+    draft = traced.session.draft
+    for dwell in draft.case.sources[1:4]:  # 5, 10 and 15 mm from the first
+        draft = with_source_rule(draft, dwell.id, "max", 30)
+    traced.session.edit(draft)
+    traced.host.answer = False
+    traced.type_in(f"channels.{entry}", text)
+    assert traced.host.asked == asked
+    assert (traced.session.draft == draft) == bool(asked)
+    assert sum(source.rules.max == 30 for source in traced.session.draft.case.sources) == 3
+
+
+@pytest.mark.parametrize(("place", "answer"), [(0, False), (0, True), (1, False)])
+def test_only_the_bead_that_dwells_count_from_is_asked_about(traced, place, answer):
+    before, traced.host.answer = traced.session.draft, answer
+    path = before.case.channels[0].path
+    traced.find("marks.list").cellClicked.emit(before.spots.index(bead_of(1, place)), 0)
+    traced.press("marks.fold")
+    traced.press("marks.remove")
+    question = (
+        "To count from the next bead loses 2 of the marks and the places of the dwells in Tandem. "
+        "Go on?"
+    )
+    assert traced.host.asked == [question] * (place == 0)
+    is_removed = answer or place > 0
+    assert len(traced.session.draft.case.channels[0].path) == len(path) - is_removed
 
 
 @pytest.mark.parametrize(

@@ -5,7 +5,7 @@ from intracavitary.case.items import Guide
 from intracavitary.draft import checklist
 from intracavitary.draft.construction import origin_of_a, with_definition
 from intracavitary.draft.hints import hint
-from intracavitary.draft.model import Draft, Spot
+from intracavitary.draft.model import Draft, Spot, bead_place
 from intracavitary.draft.outcome import SURFACE_TITLES, Outcome
 from intracavitary.draft.proposals import with_confirmed
 from intracavitary.errors import InputError
@@ -226,7 +226,12 @@ class MarksStep(Step):
         self._name.widget.clear()
 
     def _remove(self) -> None:
-        self.session.edit(checklist.removed(self.bench.draft, self._chosen()))
+        spot = self._chosen()
+        draft = checklist.removed(self.bench.draft, spot)
+        if spot.kind != "bead" or bead_place(spot)[1] > 0:
+            self.session.edit(draft)
+        elif not self.bench.edit_asking(draft, _("To count from the next bead")):
+            return
         self._marker.go_on()
 
     def _import(self) -> None:
