@@ -1,10 +1,13 @@
 """What two headers leave in doubt, from the files to a plan's warnings."""
 
+import json
+import re
 from dataclasses import replace
 
 import pytest
 
 from intracavitary import InputError, evaluate, load_case, save_case
+from intracavitary.cli import main
 from radiograph_files import write_dicom, write_rt_image
 from support import write_json
 
@@ -41,6 +44,44 @@ def kinds(case):
 def test_a_receptor_just_short_of_the_axis_gives_a_plan(case_of):
     plan = evaluate(case_of({"RTImageSID": 999.93}))
     assert plan.implant.points_ras_mm[0, 0] == pytest.approx(30 / 0.99993)
+
+
+IN_FULL = {
+    "beam_from": "anterior",
+    "orientation": ["L", "F"],
+    "pixel_mm": [0.4, 0.4],
+    "source_to_axis_mm": 1000,
+    "source_to_film_mm": 1500,
+}
+
+
+@pytest.mark.parametrize(
+    ("write_ap", "tags", "is_oblique"),
+    [
+        (write_rt_image, {"GantryAngle": 30}, True),
+        (write_dicom, {"ViewPosition": "LLO"}, True),
+        (write_rt_image, {}, False),
+        (write_dicom, {"PixelData": None}, False),
+        (lambda path, **tags: None, {}, False),
+    ],
+    ids=["at an angle", "at an unknown angle", "true", "damaged", "absent"],
+)
+def test_the_command_line_warns_of_an_oblique_image_that_is_stated_as_a_true_film(
+    case_of, tmp_path, capsys, write_ap, tags, is_oblique
+):
+    case_of(tags, stated=IN_FULL, write_ap=write_ap)
+    assert main(["dose", str(tmp_path / "case.json"), "--json"]) == 0
+    warnings = json.loads(capsys.readouterr().out)["warnings"]
+    assert any(re.match("The AP film: .* oblique", text) for text in warnings) == is_oblique
+
+
+def test_that_warning_leaves_a_saved_case_once_it_has_the_angles(case_of, tmp_path):
+    path = tmp_path / "saved.json"
+    save_case(case_of({"GantryAngle": 30}, stated=IN_FULL), path)
+    assert kinds(load_case(path)).count("stated_square") == 1
+    document = json.loads(path.read_text(encoding="utf-8"))
+    document["films"]["ap"]["angles"] = {"around_degrees": 30}
+    assert "stated_square" not in kinds(load_case(write_json(path, document)))
 
 
 def origin_mm(case):

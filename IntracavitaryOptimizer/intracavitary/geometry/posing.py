@@ -60,11 +60,15 @@ def degrees_off_header(film: Film) -> float:
     return degrees if degrees > SAME_DEGREES else 0.0
 
 
-def require_stated_angles(film: Film, header: FilmHeader) -> None:
+def lacks_its_angles(film: Film, header: FilmHeader) -> bool:
     """For a film that a case states in full, whose image's `header` is read only now."""
     is_turned = header.angles and degrees_off_true(header.angles) > SAME_DEGREES
     is_unknown = Film(film.beam_from, header=header).unknown_angles
-    if (is_turned or is_unknown) and not (film.angles or film.header):
+    return bool(is_turned or is_unknown) and not (film.angles or film.header)
+
+
+def require_stated_angles(film: Film, header: FilmHeader) -> None:
+    if lacks_its_angles(film, header):
         raise InputError(
             _(
                 'its header shows that it is no true AP or lateral film. Add its "angles" to the '

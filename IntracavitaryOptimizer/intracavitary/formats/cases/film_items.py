@@ -1,5 +1,6 @@
 """The films from their JSON form. What a film leaves out comes from its image's header."""
 
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -21,6 +22,7 @@ from intracavitary.case.positions import TRUE_VIEWS
 from intracavitary.errors import InputError
 from intracavitary.formats.cases import case_items
 from intracavitary.formats.cases.case_items import pixel, positive, sentences
+from intracavitary.formats.dicom_files import is_dicom_file
 from intracavitary.formats.files import beside
 from intracavitary.formats.strict_json import (
     Fields,
@@ -35,6 +37,7 @@ from intracavitary.formats.strict_json import (
 )
 from intracavitary.geometry.calibration import film_of_header, with_ruler, with_typed_scale
 from intracavitary.geometry.orientation import check_orientation
+from intracavitary.geometry.posing import lacks_its_angles
 from intracavitary.i18n import tr as _
 
 _any_number = number(-1e300, 1e300)
@@ -99,6 +102,14 @@ def with_image_size(film: Film) -> Film:
     if image is None or image.central_ray_px or image.size_px:
         return film
     return replace(film, image=replace(image, size_px=_header_of(image.path).size_px))
+
+
+def is_wrongly_square(film: Film) -> bool:
+    """Whether it is stated as a true AP or lateral, against its image. That need not be there."""
+    if film.image and not (film.angles or film.header) and is_dicom_file(film.image.path):
+        with suppress(InputError):
+            return lacks_its_angles(film, _header_of(film.image.path))
+    return False
 
 
 def _film(value: Any, view: View, folder: Path) -> Film:

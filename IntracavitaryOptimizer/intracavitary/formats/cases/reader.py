@@ -81,7 +81,7 @@ def read_case(path: Path, source_model: Path | None = None, structures: Path | N
         case = case_from_json(document, path.parent, source_file, structures)
         validate_draft(case)
         validate(without_skipped(case))
-        return _with_image_sizes(case)
+        return _with_angles_checked(_with_image_sizes(case))
 
 
 def case_from_json(
@@ -148,7 +148,7 @@ def case_from_json(
 
 
 def _with_image_sizes(case: Case) -> Case:
-    """An image is opened only where marks in pixels need it."""
+    """An image must be there only where marks in pixels need its size."""
     marks = [at for __, at in positions_of(case) if isinstance(at, stated.FilmMarks)]
     for view in stated.VIEWS:
         if case.films and any(at.px(view) for at in marks):
@@ -156,6 +156,17 @@ def _with_image_sizes(case: Case) -> Case:
                 film = film_items.with_image_size(case.films[view])
             case = replace(case, films=case.films.with_film(view, film))
     return case
+
+
+def _with_angles_checked(case: Case) -> Case:
+    """A saved case may hold this doubt from before its angles were added, so it is raised anew."""
+    kept = (concern for concern in case.concerns if concern.kind != "stated_square")
+    found = (
+        stated.Concern("stated_square", about="film", subject=view)
+        for view in stated.VIEWS
+        if case.films and film_items.is_wrongly_square(case.films[view])
+    )
+    return replace(case, concerns=(*kept, *found))
 
 
 def _check_version(document: Any) -> None:

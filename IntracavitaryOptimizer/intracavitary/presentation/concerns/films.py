@@ -110,6 +110,10 @@ SENTENCES = {
         "RTImagePosition puts the central ray at or beyond the image's edge. If it was not there, "
         "click where it was."
     ),
+    "stated_square": _(
+        'The case takes it for a true AP or lateral film, but its header shows that it is oblique, '
+        'so positions and doses may be far off. Add its "angles", or give "image" alone.'
+    ),
     "oblique": _(
         "The header gives {0}, so the film is oblique, but that does not fix its angles. Give them."
     ),
