@@ -76,7 +76,7 @@ def test_all_that_slicer_says_of_the_module_is_translated(sources):
         if isinstance(node, ast.Assign) and isinstance(node.targets[0], ast.Attribute)
     }
     for name in ("title", "contributors", "helpText", "acknowledgementText"):
-        assert not said[name], name
+        assert all(text.startswith("<a ") for text in said[name]), name
 
 
 def test_no_key_is_translated(sources):

@@ -170,6 +170,20 @@ def test_what_a_loader_stacks_by_file_name_is_refused(upper, cause, app, tmp_pat
         checked(volume)
 
 
+def test_an_enhanced_image_whose_frames_differ_in_orientation_is_refused(app, tmp_path):
+    """They are in one file, so no loader can leave some out."""
+    path = write_enhanced_ct(tmp_path / "ct.dcm")
+    image = pydicom.dcmread(path)
+    del image.SharedFunctionalGroupsSequence[0].PlaneOrientationSequence
+    for number, frame in enumerate(image.PerFrameFunctionalGroupsSequence):
+        plane = pydicom.Dataset()
+        plane.ImageOrientationPatient = np.ravel(tilted(5 * (number > 20))).round(6).tolist()
+        frame.PlaneOrientationSequence = [plane]
+    image.save_as(path)
+    with pytest.raises(InputError, match="not true: its slices differ in their orientation"):
+        checked(app.load_volume(path))
+
+
 def test_a_tilt_that_the_loader_ignored_is_refused_until_it_is_corrected(load):
     volume = load(axes=tilted(15))
     squared = matrix_of(volume)
