@@ -1,6 +1,8 @@
 """No search holds the panel, and none shows an answer to an earlier question."""
 
+import sys
 import threading
+from concurrent.futures import ThreadPoolExecutor, wait
 
 import numpy as np
 import pytest
@@ -65,8 +67,42 @@ def test_highs_answers_from_its_own_process(monkeypatch):
     processes.close()
 
 
-def test_highs_runs_here_where_no_process_can_be_started(monkeypatch, tmp_path):
-    monkeypatch.setattr("sys.executable", str(tmp_path / "absent"))
+def script(path, line):
+    path.write_text(f"#!/bin/sh\n{line}\n")
+    path.chmod(0o755)
+    return str(path)
+
+
+needs_sh = pytest.mark.skipif(sys.platform == "win32", reason="its stand-in is a shell script")
+
+
+@needs_sh
+def test_a_solver_behind_slicers_launcher_ends_in_the_midst_of_its_program(monkeypatch, tmp_path):
+    launcher = script(tmp_path / "PythonSlicer", f'"{sys.executable}" "$@"; exit')
+    monkeypatch.setattr("sys.executable", launcher)
+    monkeypatch.setattr("intracavitary.panel.solver_process.run_here", lambda *_: "cut short")
+    weights = np.random.default_rng(0).integers(0, 100, (6, 50))  # a market split takes hours
+    halves = weights.sum(axis=1) // 2
+    program = {"integrality": 1, "bounds": (0, 1), "constraints": (weights, halves, halves)}
+    program["options"] = {"time_limit": 20}
+    processes = SolverProcesses()
+    with ThreadPoolExecutor() as threads:
+        answer = threads.submit(processes.started(), "milp", np.zeros(50), program)
+        assert not wait([answer], 0.5).done
+        processes.close()
+        assert answer.result() == "cut short"
+
+
+@needs_sh
+def test_the_application_is_not_taken_for_an_interpreter(monkeypatch, tmp_path):
+    monkeypatch.setattr("sys.executable", script(tmp_path / "SlicerApp-real", "touch started"))
+    assert SolverProcesses().run("linprog", [1.0], {}).x == pytest.approx([0])
+    assert not (tmp_path / "started").exists()
+
+
+@pytest.mark.parametrize("executable", ["", "absent/PythonSlicer"])
+def test_highs_runs_here_where_no_process_can_be_started(monkeypatch, executable):
+    monkeypatch.setattr("sys.executable", executable)
     with steered(lambda: False, SolverProcesses().run):
         assert highs("linprog", [-1.0], A_ub=[[2.0]], b_ub=[7.0]).x == pytest.approx([3.5])
 
