@@ -5,11 +5,14 @@ import slicer
 from vtkmodules.vtkCommonDataModel import vtkImageData
 from vtkmodules.vtkCommonMath import vtkMatrix4x4
 
+from intracavitary.case.shapes import Voxels
 from intracavitary.draft.images import with_image
 from intracavitary.formats.films.radiograph import read_radiograph
+from intracavitary.scene.state.labelmaps import LABELMAP, labelmap_of
 from intracavitary.scene.state.marked_volume import draft_on
 from intracavitary.scene.state.marks import control_points, marks_node
-from intracavitary.scene.vtk_data import image
+from intracavitary.scene.state.segments import segmentation_node
+from intracavitary.scene.vtk_data import image, matrix_from_vtk
 
 
 def control_point(session, surface, spot):
@@ -81,3 +84,21 @@ def labels(session, surface):
     node = marks_node(session.nodes, surface)
     count = node.GetNumberOfControlPoints() if node else 0
     return [node.GetNthControlPointLabel(index) for index in range(count)]
+
+
+def segment_named(session, name):
+    segmentation = segmentation_node(session.nodes).GetSegmentation()
+    return segmentation.GetSegment(segmentation.GetSegmentIdBySegmentName(name))
+
+
+def erase_the_back_of(session, name, a_mm):
+    """As Segment Editor does it."""
+    node, segment = segmentation_node(session.nodes), segment_named(session, name)
+    box = np.diag([200.0, 200, 200, 1])
+    box[1, 3] = a_mm - 100
+    segment.GetRepresentation(LABELMAP).GetImageToWorldMatrix(lattice := vtkMatrix4x4())
+    eraser = labelmap_of(Voxels(np.ones((1, 1, 1)), box), matrix_from_vtk(lattice))
+    slicer.vtkOrientedImageDataResample.ApplyImageMask(
+        segment.GetRepresentation(LABELMAP), eraser, 0, True
+    )
+    node.GetSegmentation().InvokeEvent(slicer.vtkSegmentation.SourceRepresentationModified)

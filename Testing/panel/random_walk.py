@@ -17,8 +17,9 @@ import slicer
 import rt_plan_files
 import tg43_files
 from example_truth import TRUE_RAS_MM
-from intracavitary import evaluate, load_case, optimize
+from intracavitary import evaluate, load_case
 from intracavitary.case import VIEWS
+from intracavitary.case.figures import Figure
 from intracavitary.cli import main
 from intracavitary.dosimetry.field import DoseField
 from intracavitary.draft.conversion import export_case
@@ -32,29 +33,52 @@ from intracavitary.scene.drawing.isodose_surfaces import surface_models
 from intracavitary.scene.state.films import all_film_pixels
 from intracavitary.scene.state.marked_volume import marked_volume
 from intracavitary.scene.state.marks import control_points
+from intracavitary.scene.state.segments import segmentation_node
 from radiograph_files import PATTERN, write_dicom
-from scene_actions import clone, control_point, drag, labels, new_ct, transformed, warp
+from scene_actions import (
+    clone,
+    control_point,
+    drag,
+    erase_the_back_of,
+    labels,
+    new_ct,
+    transformed,
+    warp,
+)
 from support import PAPER
 
 NAMES = ("A(R)", "Tandem 1", "Vessie", "直腸", "Ovoid L", "os", "B(L)", "x")
+WITHOUT_STRUCTURES = (*["example"] * 3, "3d", "3d", "matrix", "rt", "practise", "ring")
+WITH_STRUCTURES = ("organs",)
 STEPS = ("films", "marks", "limits", "plan")
 
 
-def action(weight, removes_marks=False, is_one_edit=True):
+def action(weight, removes_marks=False, is_one_edit=True, needs_structures=False):
     """`removes_marks` is for what the user asks for in so many words."""
 
     def described(function):
         function.weight, function.removes_marks = weight, removes_marks
-        function.is_one_edit = is_one_edit
+        function.is_one_edit, function.needs_structures = is_one_edit, needs_structures
         return function
 
     return described
 
 
+def doses_in(result, plan):
+    """By the names that `doses_on_show` gives them. The JSON has no EQD2 for each point."""
+    gy_of = {point["name"]: point["gy"] for point in result["points"]}
+    gy_of |= {f"{name} EQD2": plan.doses.eqd2_gy(Figure(name)) for name in gy_of}
+    for each in result.get("structures", ()):
+        for key, unit in (("gy", ""), ("eqd2_gy", " EQD2")):
+            gy_of |= {f"{each['name']} {metric}{unit}": gy for metric, gy in each[key].items()}
+    return gy_of
+
+
 class RandomWalk:
-    def __init__(self, user, app, folder, seed):
+    def __init__(self, user, app, folder, seed, kinds):
         self.user, self.session, self.app, self.folder = user, user.session, app, folder
         self.random, self.taken, self.checked_doses = random.Random(seed), [], 0
+        self.kinds, self.checked_figures = kinds, 0
         self.actions = [f for f in vars(RandomWalk).values() if hasattr(f, "weight")]
         self.source = folder / "source.csv"
         self.source.write_text(tg43_files.csv_text())
@@ -67,7 +91,8 @@ class RandomWalk:
 
     def step(self):
         user, session = self.user, self.session
-        (act,) = self.random.choices(self.actions, [f.weight for f in self.actions])
+        acts = [f for f in self.actions if session.draft.case.structures or not f.needs_structures]
+        (act,) = self.random.choices(acts, [f.weight for f in acts])
         self.taken.append(act.__name__)
         user.panel.go_to(*STEPS)
         user.settle()
@@ -91,7 +116,7 @@ class RandomWalk:
             self.check_the_doses()
 
     def doses_on_show(self):
-        """Each point's name and dose, from every place that shows one."""
+        """Each point's or figure's name and dose, from every place that shows one."""
         session, shown = self.session, []
         texts = [text for surface in (*VIEWS, "volume") for text in labels(session, surface)]
         texts += [
@@ -99,12 +124,17 @@ class RandomWalk:
         ]
         shown += [(m[1], m[2]) for text in texts if (m := re.fullmatch(r"(.*)  (\S+) Gy", text))]
         self.user.panel.go_to(*STEPS)
-        for name, column in (("plan.doses.0", 1), ("limits.table", 4)):
+        for name, column in (("plan.doses.0", 1), ("plan.goals.0", 1), ("limits.table", 4)):
             table = self.user.find(name)
             is_shown = table and table.isVisibleTo(self.user.panel.widget)
             if is_shown and table.horizontalHeaderItem(column).text() in ("Gy", "Dose"):
                 rows = zip(self.user.column(name, 0), self.user.column(name, column), strict=True)
-                shown += [(point.removesuffix(" †"), gy.lstrip("✗ ")) for point, gy in rows if gy]
+                is_eqd2 = name == "limits.table" and self.user.find("limits.unit").currentIndex()
+                shown += [
+                    (point.removesuffix(" †") + " EQD2" * is_eqd2, gy.lstrip("✗ "))
+                    for point, gy in rows
+                    if gy
+                ]
         return shown
 
     def check_the_doses(self):
@@ -115,15 +145,18 @@ class RandomWalk:
         path, is_given = self.export(), self.session.draft.case.loading == "given"
         with contextlib.redirect_stdout(io.StringIO()) as printed:
             main(["dose" if is_given else "plan", str(path), "--json"])
-        gy_of = {point["name"]: point["gy"] for point in json.loads(printed.getvalue())["points"]}
+        result = json.loads(printed.getvalue())
+        plan = evaluate(load_case(path), [source["mg_h"] for source in result["sources"]])
+        gy_of = doses_in(result, plan)
         for name, text in shown:
             half_a_digit = 0.51 * 10 ** -len(text.split(".")[1])
             assert float(text) == pytest.approx(gy_of[name], abs=half_a_digit), name
         if volume:
-            field = DoseField.of((evaluate if is_given else optimize)(load_case(path)))
+            field = DoseField.of(plan)
             corner_gy = field.gy_at(np.array([volume.GetOrigin()]))[0]
             assert slicer.util.arrayFromVolume(volume)[0, 0, 0] == pytest.approx(corner_gy, 0.01)
         self.checked_doses += 1
+        self.checked_figures += any(" D2cc" in name for name, _ in shown)
 
     def export(self):
         path = self.folder / "case.json"
@@ -159,10 +192,8 @@ class RandomWalk:
 
     @action(4, removes_marks=True, is_one_edit=False)
     def open_a_case(self):
-        kind = self.random.choice(
-            ["example"] * 3 + ["3d", "3d", "matrix", "rt", "practise", "ring"]
-        )
-        if kind in ("example", "practise"):
+        kind = self.random.choice(self.kinds)
+        if kind in ("example", "practise", "organs"):
             self.user.press(f"case.{kind}")
         elif kind == "ring":
             self.user.press("case.import", RING_CASE)
@@ -175,7 +206,7 @@ class RandomWalk:
             )
         self.user.panel.go_to(*STEPS)
         self.mark_the_rest()
-        if kind not in ("rt", "ring") and self.random.random() < 0.5:
+        if kind not in ("rt", "ring", "organs") and self.random.random() < 0.5:
             self.user.choose("limits.preset", "The paper's attempt 1")
         self.user.press("case.optimize")
 
@@ -307,6 +338,32 @@ class RandomWalk:
         if node := self.any_of(self.session.nodes.claim()):
             is_copy = self.random.random() < 0.4 and node.IsA("vtkMRMLDisplayableNode")
             clone(node) if is_copy else self.app.scene.RemoveNode(node)
+
+    @action(12, is_one_edit=False, needs_structures=True)
+    def edit_a_segment(self):
+        node, chance = segmentation_node(self.session.nodes), self.random.random()
+        segments = node.GetSegmentation()
+        segment_id = self.random.choice(segments.GetSegmentIDs())
+        segment = segments.GetSegment(segment_id)
+        if chance < 0.5:
+            erase_the_back_of(self.session, segment.GetName(), self.random.uniform(-40, 40))
+        elif chance < 0.8:
+            segment.SetName(self.random.choice((*NAMES, "Rectum")))
+        else:
+            segments.RemoveSegment(segment_id)
+
+    @action(3, is_one_edit=False, needs_structures=True)
+    def move_the_structures(self):
+        node = segmentation_node(self.session.nodes)
+        transformed(node, self.random.randrange(3), 3, self.random.uniform(-5, 5))
+
+    @action(4, needs_structures=True)
+    def show_other_limits(self):
+        self.choose_any(self.random.choice(["limits.unit", "limits.kind"]))
+
+    @action(1, needs_structures=True)
+    def remove_the_structures(self):
+        self.press("structures.remove")
 
     @action(2)
     def pick_a_volume(self):

@@ -3,7 +3,6 @@ from dataclasses import replace
 import numpy as np
 import pytest
 import slicer
-from vtkmodules.vtkCommonMath import vtkMatrix4x4
 
 from intracavitary import InputError, load_case
 from intracavitary.case import DicomOrigin
@@ -18,8 +17,15 @@ from intracavitary.formats.opening import open_case
 from intracavitary.scene.input.picked_segmentation import draft_with
 from intracavitary.scene.state.labelmaps import LABELMAP, labelmap_of, voxels_in
 from intracavitary.scene.state.segments import segmentation_node
-from intracavitary.scene.vtk_data import matrix_from_vtk
-from scene_actions import control_point, drag, mark_on, new_ct, transformed
+from scene_actions import (
+    control_point,
+    drag,
+    erase_the_back_of,
+    mark_on,
+    new_ct,
+    segment_named,
+    transformed,
+)
 from support import PAPER, shared
 
 BLADDER = Figure("Bladder", D2CC)
@@ -30,24 +36,6 @@ def organs(session):
     session.open(organ_example())
     session.optimize()
     return session
-
-
-def segment_named(session, name):
-    segmentation = segmentation_node(session.nodes).GetSegmentation()
-    return segmentation.GetSegment(segmentation.GetSegmentIdBySegmentName(name))
-
-
-def erase_the_back_of(session, name, a_mm):
-    """As Segment Editor does it."""
-    node, segment = segmentation_node(session.nodes), segment_named(session, name)
-    box = np.diag([200.0, 200, 200, 1])
-    box[1, 3] = a_mm - 100
-    segment.GetRepresentation(LABELMAP).GetImageToWorldMatrix(lattice := vtkMatrix4x4())
-    eraser = labelmap_of(Voxels(np.ones((1, 1, 1)), box), matrix_from_vtk(lattice))
-    slicer.vtkOrientedImageDataResample.ApplyImageMask(
-        segment.GetRepresentation(LABELMAP), eraser, 0, True
-    )
-    node.GetSegmentation().InvokeEvent(slicer.vtkSegmentation.SourceRepresentationModified)
 
 
 def users_segmentation(scene, structures):

@@ -43,7 +43,7 @@ def _moved_channels(old: Case, new: Case) -> list[str]:
     return [
         channel.name
         for channel in old.channels
-        if channel.path and dwells_of(old, channel)
+        if len(channel.path) > 1 and dwells_of(old, channel)
         if channel.path[0] != channel.path[1] == firsts.get(channel.number)
     ]
 
