@@ -91,7 +91,7 @@ def frame(scene: Scene, draft: Draft, view: str, centre_ras_mm: Array, size_mm: 
     pixel_mm = size_mm / max(min(width_px, height_px), 1)
     node.SetXYZOrigin(0, 0, 0)
     node.SetFieldOfView(width_px * pixel_mm, height_px * pixel_mm, node.GetFieldOfView()[2])
-    _look_at(node, screen_axes(draft, view), centre_ras_mm)
+    _look_at(node, screen_axes(draft, view), _on_a_voxel(draft, centre_ras_mm))
 
 
 def frame_in_3d(scene: Scene, centre_ras_mm: Array, size_mm: float) -> None:
@@ -127,6 +127,14 @@ def show_only_in(display_node: Node, *view_nodes: Node) -> None:
 def _facing(beam: Beam) -> Array:
     left, up, _ = beam.axes
     return np.column_stack([-left, up, np.cross(up, left)])
+
+
+def _on_a_voxel(draft: Draft, ras_mm: Array) -> Array:
+    """The wheel steps by whole slices, so a view that starts between two never shows one."""
+    if not (draft.mode == "volume" and draft.volume and draft.volume.voxel_to_ras):
+        return ras_mm
+    to_ras = np.reshape(draft.volume.voxel_to_ras, (4, 4))
+    return np.asarray(to_ras[:3] @ (np.linalg.pinv(to_ras) @ (*ras_mm, 1)).round())
 
 
 def _look_at(node: Node, axes: Array, centre_ras_mm: Array) -> None:

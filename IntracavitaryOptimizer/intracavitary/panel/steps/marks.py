@@ -159,6 +159,8 @@ class MarksStep(Step):
         self._list.show(header, _rows(outcome))
         if spot and spot in draft.spots:
             self._list.widget.setCurrentCell(draft.spots.index(spot), 0)
+        elif is_extra:  # a channel's next bead has no row yet
+            self._list.widget.clearSelection()
         prompt, advice = self._instructions(draft)
         self._prompt.setText(prompt)
         self._hint.setText(advice)
@@ -183,7 +185,11 @@ class MarksStep(Step):
             prompt = (
                 _("Press Mark to go on.") if checklist.next_to_mark(draft) else _("All are marked.")
             )
-            return prompt, _("Drag a mark, or nudge it with the arrow keys. The wheel zooms.")
+            return prompt, (
+                _("Drag a mark, or nudge it with the arrow keys. The wheel zooms.")
+                if draft.mode == "films"
+                else _("Drag a mark to move it. The wheel scrolls through the slices.")
+            )
         draft, spot = waiting
         missing = draft.missing(spot) or draft.surfaces
         where = SURFACE_TITLES[missing[0]] if len(missing) == 1 else _("either film")
