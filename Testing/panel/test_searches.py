@@ -62,8 +62,8 @@ def test_highs_answers_from_its_own_process(monkeypatch):
     monkeypatch.delattr("intracavitary.panel.solver_process.run_here")
     processes = SolverProcesses()
     with steered(lambda: False, processes.started()):
-        assert highs("linprog", [-1.0], A_ub=[[2.0]], b_ub=[7.0]).x == pytest.approx([3.5])
-        assert highs("milp", [-1.0], integrality=[1], bounds=(0, 3.5)).x == pytest.approx([3])
+        assert highs([-1.0], constraints=([[2.0]], 0, 7)).x == pytest.approx([3.5])
+        assert highs([-1.0], integrality=[1], bounds=(0, 3.5)).x == pytest.approx([3])
     processes.close()
 
 
@@ -87,7 +87,7 @@ def test_a_solver_behind_slicers_launcher_ends_in_the_midst_of_its_program(monke
     program["options"] = {"time_limit": 20}
     processes = SolverProcesses()
     with ThreadPoolExecutor() as threads:
-        answer = threads.submit(processes.started(), "milp", np.zeros(50), program)
+        answer = threads.submit(processes.started(), np.zeros(50), program)
         assert not wait([answer], 0.5).done
         processes.close()
         assert answer.result() == "cut short"
@@ -96,7 +96,7 @@ def test_a_solver_behind_slicers_launcher_ends_in_the_midst_of_its_program(monke
 @needs_sh
 def test_the_application_is_not_taken_for_an_interpreter(monkeypatch, tmp_path):
     monkeypatch.setattr("sys.executable", script(tmp_path / "SlicerApp-real", "touch started"))
-    assert SolverProcesses().run("linprog", [1.0], {}).x == pytest.approx([0])
+    assert SolverProcesses().run([1.0], {}).x == pytest.approx([0])
     assert not (tmp_path / "started").exists()
 
 
@@ -104,9 +104,9 @@ def test_the_application_is_not_taken_for_an_interpreter(monkeypatch, tmp_path):
 def test_highs_runs_here_where_no_process_can_be_started(monkeypatch, executable):
     monkeypatch.setattr("sys.executable", executable)
     with steered(lambda: False, SolverProcesses().run):
-        assert highs("linprog", [-1.0], A_ub=[[2.0]], b_ub=[7.0]).x == pytest.approx([3.5])
+        assert highs([-1.0], constraints=([[2.0]], 0, 7)).x == pytest.approx([3.5])
 
 
 def test_a_search_that_nobody_wants_ends_at_its_next_program():
     with steered(lambda: True), pytest.raises(AbandonedError):
-        highs("linprog", [1.0])
+        highs([1.0])

@@ -9,7 +9,7 @@ import sys
 from contextlib import suppress
 from typing import Any
 
-from intracavitary.planning.solver import Routine, Runner, run_here
+from intracavitary.planning.solver import Runner, run_here
 
 # HiGHS may print, so the answers go out by a copy of the standard output.
 _SERVE = """
@@ -21,8 +21,8 @@ answers.flush()
 sys.path[:] = pickle.load(sys.stdin.buffer)
 from scipy import optimize
 while sys.stdin.buffer.peek(1):
-    routine, cost, arguments = pickle.load(sys.stdin.buffer)
-    pickle.dump(getattr(optimize, routine)(cost, **arguments), answers)
+    cost, arguments = pickle.load(sys.stdin.buffer)
+    pickle.dump(optimize.milp(cost, **arguments), answers)
     answers.flush()
 """
 
@@ -53,14 +53,14 @@ class _Process:
             creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
         )
 
-    def run(self, routine: Routine, cost: Any, arguments: dict[str, Any]) -> Any:
+    def run(self, cost: Any, arguments: dict[str, Any]) -> Any:
         questions, answers = self._started.stdin, self._started.stdout
         assert questions is not None
         assert answers is not None
         if self._solver_id is None:
             self._solver_id = pickle.load(answers)
             questions.write(pickle.dumps(sys.path))
-        questions.write(pickle.dumps((routine, cost, arguments)))
+        questions.write(pickle.dumps((cost, arguments)))
         questions.flush()
         return pickle.load(answers)
 
@@ -84,14 +84,14 @@ class SolverProcesses:
 
     def started(self) -> Runner:
         """Waits until one is ready, so that its start takes nothing from a search's time limit."""
-        self.run("linprog", [1.0], {})
+        self.run([1.0], {})
         return self.run
 
-    def run(self, routine: Routine, cost: Any, arguments: dict[str, Any]) -> Any:
+    def run(self, cost: Any, arguments: dict[str, Any]) -> Any:
         if self._is_usable and _has_interpreter():
             try:
                 process = self._idle_process()
-                answer = process.run(routine, cost, arguments)
+                answer = process.run(cost, arguments)
             except (OSError, ValueError, EOFError, pickle.PickleError) as error:
                 if self._is_usable:
                     logging.getLogger(__name__).warning("No process for the solver: %r", error)
@@ -99,7 +99,7 @@ class SolverProcesses:
             else:
                 self._idle.append(process)
                 return answer
-        return run_here(routine, cost, arguments)
+        return run_here(cost, arguments)
 
     def close(self) -> None:
         self._is_usable = False

@@ -192,7 +192,6 @@ def maximize(limits: Limits, gain: Array, lowest: Array | float = 0.0) -> Soluti
     rows = np.vstack([flips[:, None] * matrix[~equal], matrix[equal]])
     # With no whole unknowns this is linprog's dual simplex, less a third of the time about it.
     result = highs(
-        "milp",
         cost / (np.abs(cost).max() or 1),
         constraints=(rows, least, highest),
         bounds=(lowest * sizes, np.inf),

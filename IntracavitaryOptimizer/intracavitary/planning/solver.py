@@ -3,20 +3,19 @@
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
-from typing import Any, Literal
+from typing import Any
 
-Routine = Literal["linprog", "milp"]
-Runner = Callable[[Routine, Any, dict[str, Any]], Any]
+Runner = Callable[[Any, dict[str, Any]], Any]
 
 
 class AbandonedError(Exception):
     """Nobody wants the search's answer any longer."""
 
 
-def run_here(routine: Routine, cost: Any, arguments: dict[str, Any]) -> Any:
-    from scipy import optimize
+def run_here(cost: Any, arguments: dict[str, Any]) -> Any:
+    from scipy.optimize import milp
 
-    return getattr(optimize, routine)(cost, **arguments)
+    return milp(cost, **arguments)
 
 
 _STEERING: ContextVar[tuple[Callable[[], bool], Runner]] = ContextVar(
@@ -40,8 +39,8 @@ def stop_if_abandoned() -> None:
         raise AbandonedError
 
 
-def highs(routine: Routine, cost: Any, **arguments: Any) -> Any:
-    """As that routine of `scipy.optimize`."""
+def highs(cost: Any, **arguments: Any) -> Any:
+    """As `scipy.optimize.milp`."""
     stop_if_abandoned()
     _, runner = _STEERING.get()
-    return runner(routine, cost, arguments)
+    return runner(cost, arguments)

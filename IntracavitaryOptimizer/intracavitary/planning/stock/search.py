@@ -112,7 +112,6 @@ class Search:
                 return None
             # No objective: given one, scipy 1.13 at times finds no solution where there is one.
             result = highs(
-                "milp",
                 np.zeros(len(highest)),
                 integrality=np.arange(len(highest)) < binaries,
                 bounds=Bounds([0] * (binaries + self._distances) + [slowest], highest),
