@@ -6,7 +6,7 @@ The names in `__all__` are the public API. Every submodule is private and may ch
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-__version__ = "1.0.0"
+__version__ = "1.1.0"
 
 RESEARCH_ONLY = "For research only. Not for treating patients."
 

@@ -179,6 +179,8 @@ def _fill(segmentation: Any, structures: list[Structure]) -> None:
         segment.SetColor(*structure.colour)
         segment.AddRepresentation(LABELMAP, labelmap)
         segmentation.AddSegment(segment, structure.segment_id)
+    # Each layer costs a slice view two images. Segments that overlap keep their own.
+    segmentation.CollapseBinaryLabelmaps(False)
 
 
 def _style(node: Node) -> None:
