@@ -2,6 +2,7 @@
 
 import numpy as np
 import slicer
+from vtkmodules.util.numpy_support import vtk_to_numpy
 from vtkmodules.vtkCommonDataModel import vtkImageData
 from vtkmodules.vtkCommonMath import vtkMatrix4x4
 
@@ -94,11 +95,11 @@ def segment_named(session, name):
 def erase_the_back_of(session, name, a_mm):
     """As Segment Editor does it."""
     node, segment = segmentation_node(session.nodes), segment_named(session, name)
-    box = np.diag([200.0, 200, 200, 1])
+    segments, box = node.GetSegmentation(), np.diag([200.0, 200, 200, 1])
     box[1, 3] = a_mm - 100
     segment.GetRepresentation(LABELMAP).GetImageToWorldMatrix(lattice := vtkMatrix4x4())
     eraser = labelmap_of(Voxels(np.ones((1, 1, 1)), box), matrix_from_vtk(lattice))
-    slicer.vtkOrientedImageDataResample.ApplyImageMask(
-        segment.GetRepresentation(LABELMAP), eraser, 0, True
-    )
-    node.GetSegmentation().InvokeEvent(slicer.vtkSegmentation.SourceRepresentationModified)
+    keep = vtk_to_numpy(eraser.GetPointData().GetScalars())
+    keep[:] = np.where(keep, 0, 255)
+    logic, id_ = slicer.vtkSlicerSegmentationsModuleLogic, segments.GetSegmentIdBySegment(segment)
+    assert logic.SetBinaryLabelmapToSegment(eraser, node, id_, logic.MODE_MERGE_MIN)

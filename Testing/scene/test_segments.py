@@ -8,6 +8,7 @@ from intracavitary import InputError, load_case
 from intracavitary.case import DicomOrigin
 from intracavitary.case.figures import D2CC, D90, Figure
 from intracavitary.case.shapes import Contours, Voxels
+from intracavitary.case.structures import Structure
 from intracavitary.draft.limits import with_earlier_dose
 from intracavitary.draft.loading import with_typed_amount
 from intracavitary.draft.structures import lost_work, with_structure_set
@@ -83,6 +84,27 @@ def test_so_do_those_of_a_real_plan(session, app):
     plan = session.outcome.plan
     assert len(figures_gy(plan)) >= 5
     assert figures_gy(as_its_segments(session, plan)) == pytest.approx(figures_gy(plan), rel=0.02)
+
+
+@pytest.mark.parametrize("order", [1, -1])
+def test_segments_share_a_layer_unless_they_overlap_and_none_loses_a_voxel(session, order):
+    def block(name, side, corner_mm):
+        to_ras = np.diag([0.7, 0.7, 2.5, 1])
+        to_ras[:3, 3] = to_ras[:3, :3] @ corner_mm + (0.1, 0.2, 0.3)
+        return Structure.imported(name, Voxels(np.ones([side] * 3), to_ras), (1.0, 0.0, 0.0))
+
+    blocks = [
+        block("First", 6, (30, 30, 0)),
+        block("Touching", 5, (36, 30, 0)),
+        block("Across both", 4, (34, 32, 3)),
+        block("Apart", 3, (-60, -50, -20)),
+    ][::order]
+    session.open(replace(organ_example(), structures=tuple(blocks), constraints=(), aims=()))
+    assert segmentation_node(session.nodes).GetSegmentation().GetNumberOfLayers() == 2
+    for structure in blocks:
+        voxels = voxels_in(segment_named(session, structure.name), np.eye(4))
+        np.testing.assert_array_equal(voxels.mask, structure.shape.mask)
+        np.testing.assert_allclose(voxels.ijk_to_ras, structure.shape.ijk_to_ras, atol=1e-9)
 
 
 def test_an_edited_segment_changes_its_own_figures_and_undo_brings_the_contours_back(organs):
