@@ -11,7 +11,6 @@ from functools import lru_cache
 from itertools import chain
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from intracavitary.case import SourceModel
@@ -35,10 +34,8 @@ _SURVEY_MM = _SURVEY_STEP_MM * np.arange(-200, 201)  # along the axis; its ends 
 _BOX_LENGTH_NODES = 54
 
 # Coarse cells in one matrix product. More of them mean fewer calls, but more zeros to multiply.
-_BLOCK_CELLS = 12
-# Nodes of a plane in one band of rows. A band stays in the cache, and at usual spacings its
-# products are too small for BLAS to start threads, which crawl on a busy machine.
-_BAND_NODES = 2000
+# At usual spacings these products are too small for BLAS's threads, which crawl on a busy machine.
+_COLUMN_CELLS, _ROW_CELLS = 12, 4
 
 # Corrections wait in memory for the interpolated dose, up to about this many nodes of them.
 _MOST_WAITING_NODES = 4_000_000
@@ -152,22 +149,22 @@ def _rough_boxes(source: Sampler, radii_mm: Array, lattice: Lattice, stride: int
 
 
 def _interpolated(coarse: Float32, shape: Sequence[int], stride: int) -> Float32:
-    """Along one axis after another. The last products go straight into the result."""
+    """Along one axis after another."""
     planes, rows, columns = shape
     by_column = np.empty((*coarse.shape[:2], columns), np.float32)
-    for nodes, weights, between in _blocks(columns, stride, _BLOCK_CELLS):
+    for nodes, weights, between in _blocks(columns, stride, _COLUMN_CELLS):
         # BLAS takes twice as long over a transposed view.
         np.matmul(coarse[..., nodes], weights.T.copy(), out=by_column[..., between])
+    by_plane = _with_rows_between(by_column.swapaxes(0, 1), planes, stride)
+    return _with_rows_between(by_plane.swapaxes(0, 1), rows, stride)
 
-    band_cells = max(_BAND_NODES // (stride * columns), 1)
-    by_row = np.empty((len(coarse), min(stride * band_cells, rows), columns), np.float32)
-    fours = sliding_window_view(by_row.reshape(len(coarse), -1), 4, axis=0).swapaxes(1, 2)
-    gy = np.empty((len(fours), stride, rows * columns), np.float32)  # [cell, plane in it, node]
-    for nodes, weights, between in _blocks(rows, stride, band_cells):
-        np.matmul(weights, by_column[:, nodes], out=by_row[:, : len(weights)])
-        band = gy[..., between.start * columns : between.stop * columns]
-        np.matmul(_cubic_weights(stride, stride), fours[..., : band.shape[-1]], out=band)
-    return gy.reshape(-1, rows, columns)[:planes]
+
+def _with_rows_between(coarse: Float32, rows: int, stride: int) -> Float32:
+    """For a stack of matrices."""
+    fine = np.empty((len(coarse), rows, coarse.shape[-1]), np.float32)
+    for nodes, weights, between in _blocks(rows, stride, _ROW_CELLS):
+        np.matmul(weights, coarse[:, nodes], out=fine[:, between])
+    return fine
 
 
 def _blocks(count: int, stride: int, cells: int) -> Iterator[tuple[slice, Float32, slice]]:
