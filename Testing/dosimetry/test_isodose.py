@@ -15,9 +15,11 @@ from dosimetry.fields import (
     tandem_and_ring_field,
     worst_error,
 )
-from intracavitary import InputError
+from intracavitary import InputError, load_case, optimize
+from intracavitary.dosimetry.field import DoseField
 from intracavitary.dosimetry.grid import grid_around
 from intracavitary.dosimetry.tg43 import Anisotropy, RadialDose
+from intracavitary.example.ring import RING_CASE
 
 vtk_to_numpy = pytest.importorskip("vtkmodules.util.numpy_support").vtk_to_numpy
 isodose_surfaces = pytest.importorskip("intracavitary.dosimetry.isodose").isodose_surfaces
@@ -65,6 +67,12 @@ def test_surfaces_are_closed_and_true_at_any_level_in_any_order(name, coarse):
 
 def test_sixty_dwell_positions_give_closed_and_true_surfaces():
     assert_closed_and_on_their_levels(tandem_and_ring_field(), [100, 30, 8])
+
+
+@pytest.mark.parametrize("coarse", [False, True])
+def test_vertices_are_true_where_an_optimized_loading_leaves_a_lumpy_dose(coarse):
+    field = DoseField.of(optimize(load_case(RING_CASE)))
+    assert_closed_and_on_their_levels(field, np.geomspace(2.5, 20, 16).tolist(), coarse)
 
 
 def test_a_point_source_in_vacuum_gives_a_sphere_that_faces_outward():
