@@ -121,6 +121,29 @@ def test_a_drag_with_no_lines_on_the_films_shows_the_middle_surface(planned):
     np.testing.assert_allclose(gy, 20, rtol=0.01)
 
 
+@pytest.mark.parametrize("show_lines", [True, False])
+def test_a_drag_names_no_isodoses_that_it_leaves_out(planned, app, show_lines):
+    def named():
+        legends = app.scene.GetNodesByClass("vtkMRMLColorLegendDisplayNode")
+        captions = (overlay_text(planned, view).caption for view in ("ap", "lateral"))
+        return [any(each.GetVisibility() for each in legends), *("Lines" in c for c in captions)]
+
+    draft = planned.draft
+    planned.edit(replace(draft, isodose=replace(draft.isodose, show_lines=show_lines)))
+    let_go = take_a_tip(planned, "ap")
+    assert named() == [False, show_lines, False]
+    let_go()
+    assert named() == [True, show_lines, show_lines]
+
+
+def test_a_drag_ends_with_the_list_that_was_held(planned, app):
+    take_a_tip(planned, "ap")
+    app.scene.RemoveNode(marks_node(planned.nodes, "ap"))
+    planned.catch_up()
+    assert not planned.is_coarse
+    assert planned.nodes.get("Dose").GetImageData()
+
+
 def test_what_else_changes_the_scene_in_a_drag_is_taken_in_at_once(planned):
     take_a_tip(planned, "ap")
     film = planned.nodes.get("Film.ap")

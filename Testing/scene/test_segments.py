@@ -122,6 +122,25 @@ def test_an_edited_segment_changes_its_own_figures_and_undo_brings_the_contours_
     assert organs.draft == before
 
 
+@pytest.mark.parametrize("how", ["cleared", "replaced"])
+def test_an_emptied_segment_loses_its_dose_and_stays_empty(organs, how):
+    node, segment = segmentation_node(organs.nodes), segment_named(organs, "Rectum")
+    logic = slicer.vtkSlicerSegmentationsModuleLogic
+    id_ = node.GetSegmentation().GetSegmentIdBySegment(segment)
+    if how == "cleared":
+        logic.ClearSegment(node, id_)
+    else:
+        zeros = slicer.vtkOrientedImageData()
+        zeros.DeepCopy(segment.GetRepresentation(LABELMAP))
+        zeros.GetPointData().GetScalars().Fill(0)
+        assert logic.SetBinaryLabelmapToSegment(zeros, node, id_)
+    organs.catch_up()
+    assert organs.outcome.plan is None
+    assert "empty" in organs.outcome.problem
+    organs.edit(organs.draft.with_case(constraints=organs.draft.case.constraints[1:]))
+    assert voxels_in(segment_named(organs, "Rectum"), np.eye(4)).is_empty
+
+
 def test_a_segment_that_is_edited_in_the_middle_of_a_drag_keeps_its_edit(organs):
     marks, _ = control_point(organs, "volume", spot := organs.draft.spots[0])
     marks.InvokeEvent(marks.PointStartInteractionEvent)

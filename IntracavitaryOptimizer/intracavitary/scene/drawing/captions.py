@@ -63,8 +63,11 @@ def _lines_caption(session: Session, view: View) -> list[str]:
         return [plane, session.comparison.caption, _("Labels: each point's dose in the open plan")]
     if not (plan and plan.implant and draft.isodose.show_lines) or session.outcome.problem:
         return []
-    lines = plane_caption(plan, draft.isodose, view) if draft.films else _("Lines: this slice")
-    return [lines, _("Labels: each point's own dose")]
+    labels = _("Labels: each point's own dose")
+    if not draft.films:
+        return [_("Lines: this slice"), labels]
+    has_lines = session.nodes.last_drawn(f"Lines.{view}") is not None
+    return [plane_caption(plan, draft.isodose, view), labels] if has_lines else [labels]
 
 
 def _with_spots(text: OverlayText, session: Session, surface: Surface) -> OverlayText:

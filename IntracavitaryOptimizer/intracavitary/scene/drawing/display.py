@@ -157,15 +157,13 @@ def _draw_isodoses(
         settings = replace(draft.isodose, levels=tuple(level.value for level in held))
         draft = replace(draft, isodose=settings)
     has_film_lines = draft.mode == "films" and draft.isodose.show_lines
-    if plan and coarse and has_film_lines:
-        isodose_surfaces.blank_dose(nodes, keeps_legend=True)
-    elif plan:
+    if plan and not (coarse and has_film_lines):
         levels = isodose_levels(plan, draft.isodose)
         isodose_surfaces.draw_dose(nodes, plan, levels, coarse)
         cut_by_slices = draft.mode == "volume" and comparison is None
-        isodose_surfaces.style_dose(nodes, levels, draft, cut_by_slices)
+        isodose_surfaces.style_dose(nodes, levels, draft, cut_by_slices, coarse)
     elif coarse or outcome.is_pending:
-        isodose_surfaces.blank_dose(nodes, keeps_legend=False)
+        isodose_surfaces.blank_dose(nodes)
     else:
         remove_isodoses(nodes)
     if comparison:

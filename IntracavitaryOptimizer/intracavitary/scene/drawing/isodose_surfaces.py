@@ -58,16 +58,18 @@ def draw_dose(nodes: CaseNodes, plan: Plan, levels: list[Level], coarse: bool) -
         nodes.note_drawn("Dose", (field.key, levels[-1].gy))
 
 
-def blank_dose(nodes: CaseNodes, keeps_legend: bool) -> None:
+def blank_dose(nodes: CaseNodes) -> None:
     """For a drag or a search."""
     for role in ("Dose", *(f"Isodose.{index}" for index in range(MAX_LEVELS))):
         nodes.blank(role)
-    for model in () if keeps_legend else surface_models(nodes):
+    for model in surface_models(nodes):
         if legend := slicer.vtkSlicerColorLogic.GetColorLegendDisplayNode(model):
             legend.SetVisibility(False)
 
 
-def style_dose(nodes: CaseNodes, levels: list[Level], draft: Draft, cut_by_slices: bool) -> None:
+def style_dose(
+    nodes: CaseNodes, levels: list[Level], draft: Draft, cut_by_slices: bool, coarse: bool
+) -> None:
     """On a film the slice would cut the models in the wrong plane, so it gets lines instead."""
     colours, settings = colour_table(nodes, levels), draft.isodose
     first_visible = next((level for level in levels if level.visible), None)
@@ -92,7 +94,7 @@ def style_dose(nodes: CaseNodes, levels: list[Level], draft: Draft, cut_by_slice
             legend.SetTitleText(_("Dose") if settings.unit == "Gy" else _("Dose rate"))
             rows = colours.GetNumberOfColors() + 1  # with the title
             legend.SetSize(legend_width(draft.mode), min(_LEGEND_ROW * rows, _LEGEND_HEIGHT))
-            legend.SetVisibility(level is first_visible)
+            legend.SetVisibility(level is first_visible and not coarse)  # a drag omits levels
             views.show_only_in(legend, views.three_d_node(nodes.scene))
 
 

@@ -20,6 +20,7 @@ from intracavitary.scene.state.segments import segmentation_node
 
 _SEGMENT_EVENTS = (
     slicer.vtkSegmentation.SourceRepresentationModified,
+    slicer.vtkSegmentation.RepresentationModified,  # all that a cleared segment may send
     slicer.vtkSegmentation.SegmentAdded,
     slicer.vtkSegmentation.SegmentRemoved,
     slicer.vtkSegmentation.SegmentModified,
@@ -36,12 +37,18 @@ class SceneWatcher:
         To write to a node in the middle of some changes would crash Slicer, or defeat a script
         that clears the scene. A moved mark or volume never waits.
         """
-        self.dragged: Surface | None = None  # where the user holds a mark
         self.has_other_news = True  # than a moved mark. The session clears it
         self._nodes, self._on_change = nodes, on_change
         self._is_paused = self._is_stopped = False
         self._draft: Draft | None = None  # the one on show
         self._tags: dict[tuple[Any, int], int] = {}
+        self._held: Node | None = None
+
+    @property
+    def dragged(self) -> Surface | None:
+        """Where the user holds a mark. A list that leaves the case sends no end of its drag."""
+        held = self._held
+        return next((s for s in SURFACES if held and marks_node(self._nodes, s) == held), None)
 
     @property
     def is_dragging(self) -> bool:
@@ -70,8 +77,6 @@ class SceneWatcher:
     def _observe(self, wanted: _Observers) -> None:
         for key in self._tags.keys() - wanted.keys():
             key[0].RemoveObserver(self._tags.pop(key))
-            if key[1] == slicer.vtkMRMLMarkupsNode.PointEndInteractionEvent:
-                self.dragged = None  # its end would never be heard of
         for key in wanted.keys() - self._tags.keys():
             self._tags[key] = key[0].AddObserver(key[1], wanted[key], _AFTER_SLICER)
 
@@ -145,8 +150,8 @@ class SceneWatcher:
                     views.hold_on_film(self._nodes.scene, self._draft, view)
 
     def _drag_started(self, marks: Node, _event: str) -> None:
-        self.dragged = next((s for s in SURFACES if marks_node(self._nodes, s) == marks), None)
+        self._held = marks
 
     def _drag_ended(self, *_: object) -> None:
-        self.dragged = None
+        self._held = None
         self._changed()
