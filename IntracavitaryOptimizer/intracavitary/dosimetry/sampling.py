@@ -27,7 +27,7 @@ from intracavitary.units import Array
 # Look-ups at a time: enough to hide numpy's overhead, few enough to stay in the cache,
 # and for BLAS to start no threads.
 _BATCH = 50_000
-_LATTICE_BATCH = 120_000  # no float64 copies crowd the cache there
+_LATTICE_BATCH = 240_000  # no float64 copies crowd the cache there, and two threads share the lock
 
 # On a lattice both z and r² are sums of one term for each axis. Each axis has an array of them,
 # as [z or r², source, node].

@@ -5,10 +5,11 @@ are looked up at every few nodes and interpolated by cubics. Then, in boxes that
 source's rough region, its interpolated share is swapped for its looked-up dose.
 """
 
+import math
 from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from functools import lru_cache
-from itertools import chain
+from functools import lru_cache, partial
+from itertools import zip_longest
 
 import numpy as np
 from numpy.typing import NDArray
@@ -21,7 +22,6 @@ from intracavitary.dosimetry.sampling import Sampler, Terms
 from intracavitary.units import Array
 
 Box = list[slice]  # of i, j and k
-Correction = tuple[Box, Float32]
 
 _COARSE_SPACING_MM = 3.0
 
@@ -50,40 +50,42 @@ def upsampled_gy(field: DoseField, lattice: Lattice) -> Float32:
     step_mm = stride * lattice.spacing_mm
     counts = np.array([_coarse_count(count, stride) for count in lattice.counts])
     coarse_terms = sampler.terms_on(Lattice(lattice.origin_ras_mm - step_mm, step_mm, counts).axes)
-    radii_mm = rough_radii_mm(field.model)  # models hash by identity
-    corrections = _corrections(sampler, radii_mm, lattice, stride, coarse_terms)
+    lower, upper = ([*coarse_terms[:2], half] for half in np.array_split(coarse_terms[2], 2, -1))
+    correction_gy = partial(
+        _correction_gy, sampler, sampler.terms_on(lattice.axes), coarse_terms, stride
+    )
     with ThreadPoolExecutor(1) as thread:  # numpy lets go of Python's lock
-        waiting = thread.submit(_first_of, corrections)
-        gy = _interpolated(sampler.gy_from(coarse_terms), lattice.counts[::-1].tolist(), stride)
-    for box, correction_gy in chain(waiting.result(), corrections):
-        gy[tuple(box[::-1])] += correction_gy
+        upper_gy = thread.submit(sampler.gy_from, upper)
+        radii_mm = rough_radii_mm(field.model)  # models hash by identity
+        rough = [
+            (index, box)
+            for index in range(len(sampler))
+            for box in _rough_boxes(sampler[index : index + 1], radii_mm, lattice, stride)
+        ]
+        offered = [thread.submit(correction_gy, *each) for each in _first_of(rough)]
+        coarse_gy = np.concatenate([sampler.gy_from(lower), upper_gy.result()])
+        gy = _interpolated(coarse_gy, lattice.counts[::-1].tolist(), stride)
+        # From the far end, so that the two threads meet.
+        for (index, box), offer in reversed(list(zip_longest(rough, offered))):
+            is_taken = offer and not offer.cancel()
+            gy[tuple(box[::-1])] += offer.result() if is_taken else correction_gy(index, box)
     return gy
 
 
-def _corrections(
-    sampler: Sampler, radii_mm: Array, lattice: Lattice, stride: int, coarse_terms: Terms
-) -> Iterator[Correction]:
-    """In each source's rough boxes, its looked-up dose less its interpolated one."""
-    terms = sampler.terms_on(lattice.axes)
-    for index in range(len(sampler)):
-        source = sampler[index : index + 1]
-        for box in _rough_boxes(source, radii_mm, lattice, stride):
-            around = [slice(run.start // stride, _coarse_count(run.stop, stride)) for run in box]
-            gy = source.gy_from(_part(terms, index, box))
-            gy -= _interpolated(
-                source.gy_from(_part(coarse_terms, index, around)), gy.shape, stride
-            )
-            yield box, gy
+def _correction_gy(
+    sampler: Sampler, terms: Terms, coarse_terms: Terms, stride: int, index: int, box: Box
+) -> Float32:
+    """One source's looked-up dose in a box, less its interpolated one."""
+    source = sampler[index : index + 1]
+    around = [slice(run.start // stride, _coarse_count(run.stop, stride)) for run in box]
+    gy = source.gy_from(_part(terms, index, box))
+    gy -= _interpolated(source.gy_from(_part(coarse_terms, index, around)), gy.shape, stride)
+    return gy
 
 
-def _first_of(corrections: Iterator[Correction]) -> list[Correction]:
-    first, nodes = [], 0
-    for box, gy in corrections:
-        first.append((box, gy))
-        nodes += gy.size
-        if nodes >= _MOST_WAITING_NODES:
-            break
-    return first
+def _first_of(rough: list[tuple[int, Box]]) -> list[tuple[int, Box]]:
+    nodes = np.cumsum([math.prod(run.stop - run.start for run in box) for __, box in rough])
+    return rough[: np.searchsorted(nodes, _MOST_WAITING_NODES)]
 
 
 def _coarse_count(count: int, stride: int) -> int:
