@@ -20,11 +20,11 @@ REPEATS = 9
 
 def measurements():
     plan = example_plan()
-    seconds = median_seconds(lambda: dose_grid(plan), REPEATS)
+    seconds, scipy_rows = _against_scipy(plan)
     yield Measurement(
         "`dose_grid`, six sources, 1 mm, 200 mm cube", f"{seconds * 1e3:.0f} ms", "", None
     )
-    yield from _against_scipy(dose_grid(plan), seconds)
+    yield from scipy_rows
     yield _error(dose_grid(plan))
     crowded = _tenfold(plan)
     for what, larger in (
@@ -37,15 +37,19 @@ def measurements():
     yield from _first_grid(plan)
 
 
-def _against_scipy(grid, seconds):
-    """A plane and a source at a time, which suits SciPy better than the whole cube at once."""
-    field = example_field()
+def _against_scipy(plan):
+    """A plane and a source at a time, which suits SciPy better than the whole cube at once.
+
+    Our grid is timed after each source, because the machine's speed drifts.
+    """
+    field, grid = example_field(), dose_grid(plan)
     table = field.model.cgy_per_mg_h(field.model.along_mm[:, None], field.model.away_mm)
     interpolate = RegularGridInterpolator((field.model.along_mm, field.model.away_mm), table)
     steps_mm = grid.spacing_mm * np.arange(len(grid.gy))
     sources = zip(field.implant.centres_ras_mm, field.implant.directions, field.mg_h, strict=True)
-    gy, inside_scipy_s, start = np.zeros(grid.gy.shape), 0.0, time.perf_counter()
+    gy, whole_s, inside_scipy_s, ours_s = np.zeros(grid.gy.shape), 0.0, 0.0, []
     for centre_mm, (to_r, to_a, to_s), mg_h in sources:
+        start = time.perf_counter()
         r_mm, a_mm, s_mm = (grid.origin_ras_mm - centre_mm)[:, None] + steps_mm
         for plane, height_mm in zip(gy, s_mm, strict=True):
             along_mm = r_mm * to_r + (a_mm[:, None] * to_a + height_mm * to_s)
@@ -55,7 +59,9 @@ def _against_scipy(grid, seconds):
             cgy_per_mg_h = interpolate(places_mm)
             inside_scipy_s += time.perf_counter() - called
             plane += cgy_per_mg_h * (mg_h / CGY_PER_GY)
-    whole_s = time.perf_counter() - start
+        whole_s += time.perf_counter() - start
+        ours_s.append(median_seconds(lambda: dose_grid(plan), REPEATS))
+    seconds, rows = float(np.median(ours_s)), []
     assert np.median(np.abs(gy / grid.gy - 1)) < 0.01, "SciPy must compute the same grid"
     for what, scipy_s in (
         ("The same grid by `RegularGridInterpolator`", whole_s),
@@ -63,7 +69,8 @@ def _against_scipy(grid, seconds):
     ):
         ratio = scipy_s / seconds
         measured = f"{scipy_s:.2f} s, {ratio:.0f} times as long"
-        yield Measurement(what, measured, "70 times; aim for 100", ratio >= 70)
+        rows.append(Measurement(what, measured, "70 times; aim for 100", ratio >= 70))
+    return seconds, rows
 
 
 def _error(grid):

@@ -87,6 +87,8 @@ def _without_points_of_dwells_off(case: Case) -> Case:
 
 def _without_points(case: Case, names: set[str]) -> Case:
     """Their limits, aims and earlier doses go with them."""
+    if not names:
+        return case
     case = with_figures(case, lambda f: f if f.metric or f.name not in names else None)
     return replace(case, points=tuple(point for point in case.points if point.name not in names))
 

@@ -16,7 +16,7 @@ from intracavitary.i18n import tr as _
 from intracavitary.units import Array, Indices
 
 _FINE_SPACING_MM = 1.0
-_COARSE_SPACING_MM = 2.0
+_COARSE_SPACING_MM = 2.5
 _DOUBLING_MM = 25.0  # this far from the nearest source, the spacing has doubled
 
 

@@ -98,7 +98,7 @@ class Draft:
     isodose: IsodoseSettings = field(default_factory=IsodoseSettings)
     options: Options = field(default_factory=Options)
 
-    @property
+    @cached_property
     def mode(self) -> Mode:
         if self.case.sources and not self.case.has_geometry:
             return "matrix"

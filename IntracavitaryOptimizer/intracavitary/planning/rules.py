@@ -24,8 +24,9 @@ class RuleCheck:
 
 def rule_system(case: Case, implant: Implant | None) -> System:
     """The case's rules, with no limits and no objective."""
-    system, channels = System.empty(len(case.sources)), channels_of(case, implant)
-    for rule in rules_of(case):
+    system, rules = System.empty(len(case.sources)), rules_of(case)
+    channels = channels_of(case, implant) if rules else []
+    for rule in rules:
         rows = _rows(rule, case, channels)
         if rule.kind == "max_roughness" and len(rows):
             system = system.with_distances(rows, np.zeros(len(rows)))
@@ -36,6 +37,8 @@ def rule_system(case: Case, implant: Implant | None) -> System:
 
 
 def check_rules(case: Case, implant: Implant | None, mg_h: Array) -> list[RuleCheck]:
+    if not (rules := rules_of(case)):
+        return []
     system = rule_system(case, implant)
     slacks = system.rows.slack_gy(system.unknowns(mg_h))
     return [
@@ -44,7 +47,7 @@ def check_rules(case: Case, implant: Implant | None, mg_h: Array) -> list[RuleCh
             reached(rule, case, implant, mg_h),
             state_of(slacks[system.owners == index].min(initial=np.inf)),
         )
-        for index, rule in enumerate(rules_of(case))
+        for index, rule in enumerate(rules)
     ]
 
 
