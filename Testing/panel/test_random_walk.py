@@ -24,7 +24,7 @@ def walk(user, app, folder, seed, kinds, steps=STEPS_A_SEED):
 
 
 def test_no_walk_shows_a_wrong_dose_or_loses_a_mark(user, app, tmp_path):
-    walks = [walk(user, app, tmp_path, seed, WITHOUT_STRUCTURES) for seed in range(3)]
+    walks = [walk(user, app, tmp_path, seed, WITHOUT_STRUCTURES) for seed in range(4)]
     checked = sum(each.checked_doses for each in walks)
     assert checked > STEPS_A_SEED, "the walks hardly ever had a dose on show"
 
