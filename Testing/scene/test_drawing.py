@@ -54,7 +54,8 @@ def stamps(scene):
 def take_a_tip(session, surface):
     marks = marks_node(session.nodes, surface)
     marks.InvokeEvent(marks.PointStartInteractionEvent)
-    drag(session, surface, Spot("tip", session.draft.case.sources[2].id), (1, 0, 0))
+    across_mm = (0, 1, 0) if surface == "lateral" else (1, 0, 0)
+    drag(session, surface, Spot("tip", session.draft.case.sources[2].id), across_mm)
     return lambda: marks.InvokeEvent(marks.PointEndInteractionEvent)
 
 
@@ -87,24 +88,25 @@ def test_a_surface_that_was_moved_in_place_is_drawn_again(planned):
     assert model.GetMesh().GetBounds() == bounds
 
 
-def test_a_drag_keeps_the_result_nodes_and_leaves_nothing_stale_in_them(planned, app):
+@pytest.mark.parametrize(("view", "other"), [("ap", "lateral"), ("lateral", "ap")])
+def test_a_drag_keeps_the_result_nodes_and_leaves_nothing_stale_in_them(planned, app, view, other):
     full, ids = rows(app.scene), stamps(app.scene).keys()
-    let_go = take_a_tip(planned, "ap")
+    let_go = take_a_tip(planned, view)
     assert rows(app.scene) == dict.fromkeys(full, 0)
     assert planned.nodes.get("Dose").GetImageData() is None
     assert not any(model.GetMesh().GetNumberOfPoints() for model in surface_models(planned.nodes))
     plan = optimize(planned.draft.case)
     assert list(planned.outcome.gy_by_point.values()) == pytest.approx(plan.point_gy)
-    assert not any("Gy" in label for label in labels(planned, "ap"))
+    assert not any("Gy" in label for label in labels(planned, view))
     levels_gy = np.array([level.gy for level in isodose_levels(plan, planned.draft.isodose)])[::-1]
-    lines, beam = planned.nodes.get("Lines.ap").GetMesh(), planned.draft.beams.ap
+    lines, beam = planned.nodes.get(f"Lines.{view}").GetMesh(), planned.draft.beams[view]
     depth_mm = beam.depth_of(plan.implant.middle_ras_mm)
     in_plane_mm = beam.back_project(beam.project(vertices_of(lines)), depth_mm)
     named_gy = levels_gy[vtk_to_numpy(lines.GetPointData().GetScalars()).astype(int)]
     np.testing.assert_allclose(DoseField.of(plan).gy_at(in_plane_mm), named_gy, rtol=0.01)
-    assert not planned.nodes.get("Lines.lateral").GetMesh().GetNumberOfPoints()
+    assert not planned.nodes.get(f"Lines.{other}").GetMesh().GetNumberOfPoints()
     let_go()
-    assert planned.nodes.get("Lines.lateral").GetMesh().GetNumberOfPoints()
+    assert planned.nodes.get(f"Lines.{other}").GetMesh().GetNumberOfPoints()
     assert (rows(app.scene), stamps(app.scene).keys()) == (full, ids)
     assert all(model.GetMesh().GetNumberOfPoints() for model in surface_models(planned.nodes))
     doses = planned.nodes.get("DosesAtPoints").GetTable().GetColumnByName("Dose")
@@ -134,6 +136,13 @@ def test_a_drag_names_no_isodoses_that_it_leaves_out(planned, app, show_lines):
     assert named() == [False, show_lines, False]
     let_go()
     assert named() == [True, show_lines, show_lines]
+
+
+def test_a_plane_that_misses_every_isodose_is_still_named(planned):
+    draft = planned.draft
+    planned.edit(replace(draft, isodose=replace(draft.isodose, ap_plane_a_mm=300.0)))
+    assert planned.nodes.get("Lines.ap") is None
+    assert "coronal plane a = 300.0 mm" in overlay_text(planned, "ap").caption
 
 
 def test_a_drag_ends_with_the_list_that_was_held(planned, app):

@@ -66,8 +66,8 @@ def _lines_caption(session: Session, view: View) -> list[str]:
     labels = _("Labels: each point's own dose")
     if not draft.films:
         return [_("Lines: this slice"), labels]
-    has_lines = session.nodes.last_drawn(f"Lines.{view}") is not None
-    return [plane_caption(plan, draft.isodose, view), labels] if has_lines else [labels]
+    is_left_out = session.is_coarse and session.nodes.last_drawn(f"Lines.{view}") is None
+    return [labels] if is_left_out else [plane_caption(plan, draft.isodose, view), labels]
 
 
 def _with_spots(text: OverlayText, session: Session, surface: Surface) -> OverlayText:
